@@ -8,7 +8,7 @@ import (
 	"example.org/itinera/cmd/itinera/internal/execute"
 )
 
-// The tests that need a kernel are in pkg/internal/endtoend.
+// The tests that need a kernel are in internal/endtoend.
 
 func TestBadArgumentsAreRefusedBeforeSetUp(t *testing.T) {
 	t.Chdir(t.TempDir())

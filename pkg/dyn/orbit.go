@@ -1,10 +1,14 @@
 package dyn
 
 import (
+	"errors"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
+	"example.org/itinera/internal/probe"
 	"example.org/itinera/pkg/internal/check"
-	"example.org/itinera/pkg/internal/probe"
+	"example.org/itinera/pkg/internal/kernel"
 )
 
 // Orbit is a [Map] under iteration, and is a [System]. [Map.Start] makes one.
@@ -80,4 +84,24 @@ func (o *Orbit) SetState(x []float64) error {
 // Clone returns an independent copy of the orbit.
 func (o *Orbit) Clone() *Orbit {
 	return &Orbit{rule: o.rule, params: o.params, x: slices.Clone(o.x), next: make([]float64, len(o.x)), time: o.time}
+}
+
+// StepTangent implements [TangentStepper].
+func (o *Orbit) StepTangent(v *mat.Dense) error {
+	if err := check.First("dyn", check.Tangents(v, len(o.x))); err != nil {
+		return err
+	}
+	if o.tangent == nil {
+		o.tangent = newOrbitTangent(o)
+	}
+	o.tangent.multiplyAlong(kernel.View(v), 1)
+	return nil
+}
+
+// Linearize implements [Linearizer].
+func (o *Orbit) Linearize() (Linearization, error) {
+	if len(o.x) == 0 {
+		return nil, errors.New("dyn: an Orbit must be made by Map.Start")
+	}
+	return newOrbitTangent(o), nil
 }

@@ -1,33 +1,10 @@
 package dyn
 
 import (
-	"errors"
-
 	"gonum.org/v1/gonum/mat"
 
-	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/kernel"
 )
-
-// StepTangent implements [TangentStepper].
-func (o *Orbit) StepTangent(v *mat.Dense) error {
-	if err := check.First("dyn", check.Tangents(v, len(o.x))); err != nil {
-		return err
-	}
-	if o.tangent == nil {
-		o.tangent = newOrbitTangent(o)
-	}
-	o.tangent.multiplyAlong(kernel.View(v), 1)
-	return nil
-}
-
-// Linearize implements [Linearizer].
-func (o *Orbit) Linearize() (Linearization, error) {
-	if len(o.x) == 0 {
-		return nil, errors.New("dyn: an Orbit must be made by Map.Start")
-	}
-	return newOrbitTangent(o), nil
-}
 
 type orbitTangent struct {
 	orbit           *Orbit

@@ -12,8 +12,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"example.org/itinera/internal/browser"
 	"example.org/itinera/pkg/figure"
-	"example.org/itinera/pkg/internal/browser"
 )
 
 // assets returns the node_modules folder that holds ECharts.

@@ -9,8 +9,8 @@ import (
 	"os/exec"
 	"testing"
 
+	"example.org/itinera/internal/browser"
 	"example.org/itinera/pkg/figure"
-	"example.org/itinera/pkg/internal/browser"
 )
 
 var formats = map[string]func(figure.Figure) ([]byte, error){

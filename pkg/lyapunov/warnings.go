@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"example.org/itinera/internal/probe"
 	"example.org/itinera/pkg/dyn"
-	"example.org/itinera/pkg/internal/probe"
 )
 
 const (

@@ -16,7 +16,7 @@ import (
 	"example.org/itinera/pkg/figure"
 )
 
-// The tests on a real kernel are in pkg/internal/endtoend.
+// The tests on a real kernel are in internal/endtoend.
 
 func replace[T any](t *testing.T, variable *T, value T) {
 	old := *variable

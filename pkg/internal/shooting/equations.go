@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"example.org/itinera/internal/probe"
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
-	"example.org/itinera/pkg/internal/probe"
 	"example.org/itinera/pkg/internal/solve"
 )
 

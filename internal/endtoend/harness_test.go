@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"example.org/itinera"
-	"example.org/itinera/pkg/internal/browser"
+	"example.org/itinera/internal/browser"
 )
 
 // patience bounds each wait for something that should soon happen.

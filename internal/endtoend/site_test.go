@@ -11,7 +11,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"example.org/itinera/pkg/internal/browser"
+	"example.org/itinera/internal/browser"
 )
 
 // shownPictures counts the figures' PNGs that are decoded and take up room.

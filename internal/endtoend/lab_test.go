@@ -12,7 +12,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"example.org/itinera/pkg/internal/browser"
+	"example.org/itinera/internal/browser"
 )
 
 // askKernel asks the only kernel to complete some code, and leaves the answer in window.matches.
