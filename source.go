@@ -8,13 +8,16 @@ import (
 )
 
 // The notebooks are named one by one, since a user's own lie beside them, and
-// one with an apostrophe in its name would stop the build.
+// one with an apostrophe in its name would stop the build if a pattern or its
+// folder were embedded.
 //
 //go:embed README.md go.mod go.sum source.go source_test.go Dockerfile .dockerignore .gitignore
 //go:embed cmd data docs internal pkg
 //go:embed notebooks/correlation.ipynb notebooks/feedback.ipynb notebooks/heterogeneity.ipynb
 //go:embed notebooks/itinerancy.ipynb notebooks/targeting.ipynb
-//go:embed notebooks/first-steps.ipynb notebooks/large-sweeps.ipynb notebooks/own-map.ipynb
+//go:embed notebooks/tutorials/first-steps.ipynb
+//go:embed notebooks/tutorials/large-sweeps.ipynb
+//go:embed notebooks/tutorials/own-map.ipynb
 var source embed.FS
 
 // Source returns the files of the module that a workspace holds: the library,

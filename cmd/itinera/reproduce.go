@@ -48,9 +48,10 @@ func reproduceCommand() *cobra.Command {
 		Long: fmt.Sprintf(`Reproduce executes notebooks on a fresh kernel, and writes a site with their
 pages, their figures and data, and the verdicts on their claims.
 
-A key is the name of a file in notebooks/ without ".ipynb", or the path of any
-.ipynb file in the workspace. With no key, all of notebooks/ is executed. The
-site keeps the pages of earlier runs, and a notebook that fails changes nothing.
+A key is the name of a file in notebooks/ or notebooks/tutorials/ without
+".ipynb", or the path of any .ipynb file in the workspace. With no key, both
+folders are executed. The site keeps the pages of earlier runs, and a notebook
+that fails changes nothing.
 
 With --check, verdicts must equal those saved in the notebook, and other numbers
 must agree to a relative %g or an absolute %g.`, stale.Relative, stale.Absolute),

@@ -60,7 +60,7 @@ func (m *markdown) render(source string) (template.HTML, error) {
 }
 
 var (
-	notebookLink = regexp.MustCompile(`^(?:\./)?([^/:]+)\.ipynb(#.*)?$`)
+	notebookLink = regexp.MustCompile(`^(?:[^/:]+/)*([^/:]+)\.ipynb(#.*)?$`)
 	anyTag       = regexp.MustCompile(`<[^>]*>`)
 )
 

@@ -132,15 +132,16 @@ func TestTextStaysText(t *testing.T) {
 
 func TestMarkdown(t *testing.T) {
 	for source, want := range map[string]string{
-		`$a_1^*$ and $b_2^*$`:                  `<p><span class=math>$a_1^*$</span> and <span class=math>$b_2^*$</span></p>`,
-		"$$\na \\\\\n- b < c\n$$":              "<p><span class=math>$$\na \\\\\n- b &lt; c\n$$</span></p>",
-		"\\begin{align}a_1 &= b_1\\end{align}": `<p><span class=math>\begin{align}a_1 &amp;= b_1\end{align}</span></p>`,
-		"`$a` and `$b`, \\$1 and \\$2":         `<p><code>$a</code> and <code>$b</code>, $1 and $2</p>`,
-		"$1\n\n$2":                             "<p>$1</p>\n<p>$2</p>",
-		"| a |\n|-|\n| $|x|$ |":                "<td><span class=math>$|x|$</span></td>",
-		"[a](own-map.ipynb#top)":               `<a href="own-map.html#top">a</a>`,
-		"x<sub>1</sub> <img src=x>":            `<p>x<sub>1</sub> &lt;img src=x&gt;</p>`,
-		"## The $x$ *map*\n## The $x$ map":     `<h2 id="The-x-map-">`,
+		`$a_1^*$ and $b_2^*$`:                    `<p><span class=math>$a_1^*$</span> and <span class=math>$b_2^*$</span></p>`,
+		"$$\na \\\\\n- b < c\n$$":                "<p><span class=math>$$\na \\\\\n- b &lt; c\n$$</span></p>",
+		"\\begin{align}a_1 &= b_1\\end{align}":   `<p><span class=math>\begin{align}a_1 &amp;= b_1\end{align}</span></p>`,
+		"`$a` and `$b`, \\$1 and \\$2":           `<p><code>$a</code> and <code>$b</code>, $1 and $2</p>`,
+		"$1\n\n$2":                               "<p>$1</p>\n<p>$2</p>",
+		"| a |\n|-|\n| $|x|$ |":                  "<td><span class=math>$|x|$</span></td>",
+		"[a](own-map.ipynb#top)":                 `<a href="own-map.html#top">a</a>`,
+		"[a](../b.ipynb) [c](tutorials/d.ipynb)": `<a href="b.html">a</a> <a href="d.html">c</a>`,
+		"x<sub>1</sub> <img src=x>":              `<p>x<sub>1</sub> &lt;img src=x&gt;</p>`,
+		"## The $x$ *map*\n## The $x$ map":       `<h2 id="The-x-map-">`,
 	} {
 		var m markdown
 		if got, err := m.render(source); err != nil || !strings.Contains(string(got), want) {

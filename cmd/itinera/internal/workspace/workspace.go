@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 )
 
 const extension = ".ipynb"
@@ -39,24 +40,26 @@ type Notebook struct {
 }
 
 // Notebooks returns the notebooks that names stand for. A name is a key, which
-// is the name of a file in root's notebooks folder without its extension, or a
-// path that ends in ".ipynb". No names stand for every key.
+// is the name of a file in root's notebooks or notebooks/tutorials folder without
+// its extension, or a path that ends in ".ipynb". No names stand for every key.
 func Notebooks(root string, names []string) ([]Notebook, error) {
-	keys, err := keysIn(filepath.Join(root, "notebooks"))
+	keyed, err := notebooksIn(filepath.Join(root, "notebooks"), filepath.Join(root, "notebooks", "tutorials"))
 	if err != nil {
 		return nil, err
 	}
-	if len(names) == 0 {
-		if names = keys; len(keys) == 0 {
-			return nil, fmt.Errorf("there are no notebooks in %s", filepath.Join(root, "notebooks"))
+	wanted := keyed
+	if len(names) > 0 {
+		wanted = make([]Notebook, len(names))
+	} else if len(keyed) == 0 {
+		return nil, fmt.Errorf("there are no notebooks in %s", filepath.Join(root, "notebooks"))
+	}
+	for i, name := range names {
+		if wanted[i], err = locate(root, name, keyed); err != nil {
+			return nil, err
 		}
 	}
 	var notebooks []Notebook
-	for _, name := range names {
-		nb, err := locate(root, name, keys)
-		if err != nil {
-			return nil, err
-		}
+	for _, nb := range wanted {
 		switch i := slices.IndexFunc(notebooks, func(other Notebook) bool { return other.Key == nb.Key }); {
 		case i < 0:
 			notebooks = append(notebooks, nb)
@@ -67,10 +70,15 @@ func Notebooks(root string, names []string) ([]Notebook, error) {
 	return notebooks, nil
 }
 
-func locate(root, name string, keys []string) (Notebook, error) {
+func locate(root, name string, keyed []Notebook) (Notebook, error) {
 	key := strings.TrimSuffix(name, extension)
-	if slices.Contains(keys, key) && (key == name || !exists(name)) {
-		return Notebook{key, filepath.Join(root, "notebooks", key+extension)}, nil
+	var keys []string
+	for _, nb := range keyed {
+		// The tutorials once lay in notebooks itself, and those paths keep working.
+		if key == nb.Key && (key == name || !exists(name)) || !exists(name) && filepath.Clean(key) == filepath.Join("notebooks", nb.Key) {
+			return nb, nil
+		}
+		keys = append(keys, nb.Key)
 	}
 	if key == name {
 		return Notebook{}, fmt.Errorf("there is no notebook %q; give the path of an %s file, or one of: %s", name, extension, strings.Join(keys, ", "))
@@ -89,18 +97,20 @@ func locate(root, name string, keys []string) (Notebook, error) {
 	return Notebook{filepath.Base(key), filepath.Join(dir, filepath.Base(name))}, nil
 }
 
-func keysIn(dir string) ([]string, error) {
-	entries, err := os.ReadDir(dir)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
-	}
-	var keys []string
-	for _, entry := range entries {
-		if key, ok := strings.CutSuffix(entry.Name(), extension); ok && !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
-			keys = append(keys, key)
+func notebooksIn(dirs ...string) ([]Notebook, error) {
+	var notebooks []Notebook
+	for _, dir := range dirs {
+		entries, err := os.ReadDir(dir)
+		if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) {
+			return nil, err
+		}
+		for _, entry := range entries {
+			if key, ok := strings.CutSuffix(entry.Name(), extension); ok && !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
+				notebooks = append(notebooks, Notebook{key, filepath.Join(dir, entry.Name())})
+			}
 		}
 	}
-	return keys, nil
+	return notebooks, nil
 }
 
 func resolve(path string) (string, error) {

@@ -12,13 +12,14 @@ import (
 )
 
 var source = fstest.MapFS{
-	"go.mod":                   {Data: []byte("module m")},
-	"pkg/notebook/notebook.go": {Data: []byte("package notebook")},
-	"notebooks/a.ipynb":        {Data: []byte("{}")},
-	"notebooks/my idea.ipynb":  {Data: []byte("{}")},
-	"notebooks/.hidden.ipynb":  {Data: []byte("{}")},
-	"mine/a.ipynb":             {Data: []byte("{}")},
-	"mine/b.ipynb":             {Data: []byte("{}")},
+	"go.mod":                      {Data: []byte("module m")},
+	"pkg/notebook/notebook.go":    {Data: []byte("package notebook")},
+	"notebooks/a.ipynb":           {Data: []byte("{}")},
+	"notebooks/my idea.ipynb":     {Data: []byte("{}")},
+	"notebooks/.hidden.ipynb":     {Data: []byte("{}")},
+	"notebooks/tutorials/t.ipynb": {Data: []byte("{}")},
+	"mine/a.ipynb":                {Data: []byte("{}")},
+	"mine/b.ipynb":                {Data: []byte("{}")},
 }
 
 func newWorkspace(t *testing.T) string {
@@ -54,12 +55,14 @@ func TestNotebooks(t *testing.T) {
 	}
 	a := Notebook{"a", filepath.Join(root, "notebooks/a.ipynb")}
 	idea := Notebook{"my idea", filepath.Join(root, "notebooks/my idea.ipynb")}
+	tutorial := Notebook{"t", filepath.Join(root, "notebooks/tutorials/t.ipynb")}
 	for _, c := range []struct {
 		names []string
 		want  []Notebook
 		err   string
 	}{
-		{nil, []Notebook{a, idea}, ""},
+		{nil, []Notebook{a, idea, tutorial}, ""},
+		{[]string{"t", "notebooks/t.ipynb", "notebooks/tutorials/t.ipynb"}, []Notebook{tutorial}, ""},
 		{[]string{"my idea", "a"}, []Notebook{idea, a}, ""},
 		{[]string{"a", "a.ipynb", "notebooks/a.ipynb"}, []Notebook{a}, ""},
 		{[]string{"mine/b.ipynb"}, []Notebook{{"b", filepath.Join(root, "mine/b.ipynb")}}, ""},
