@@ -1,6 +1,7 @@
 package notebook
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"html/template"
@@ -9,42 +10,18 @@ import (
 	"strings"
 )
 
-// A Verdict says how far a run bears out a claim: "reproduced", "partly" or
-// "not-reproduced". There are no constants for these, since a verdict is to be
-// computed from the run's numbers, by [All] or [Grade].
-type Verdict struct{ word string }
-
-// String returns the verdict's word, which is empty for the zero Verdict.
-func (v Verdict) String() string { return v.word }
-
-// Grade returns "reproduced" if fully holds, "partly" if only partly holds, and
-// "not-reproduced" otherwise.
-func Grade(fully, partly bool) Verdict {
-	switch {
-	case fully:
-		return Verdict{"reproduced"}
-	case partly:
-		return Verdict{"partly"}
-	}
-	return Verdict{"not-reproduced"}
-}
-
-// All returns "reproduced" if every case holds, "not-reproduced" if none does,
-// and "partly" otherwise. With no cases it returns the zero Verdict, which
-// [ShowClaims] refuses.
-func All(cases ...bool) Verdict {
-	if len(cases) == 0 {
-		return Verdict{}
-	}
-	return Grade(!slices.Contains(cases, false), slices.Contains(cases, true))
-}
-
-// A Claim is one statement of a paper, put to a test. Every field is required,
-// and the texts are plain text.
+// A Claim is one statement, put to a test. The fields up to Verdict are
+// required, except that Measured may be empty if the verdict comes from [Cases]
+// or there are Draws.
+//
+// The texts are plain text, not HTML or TeX. They are typeset with the
+// subscripts and superscripts of a figure's labels, as in "k_f" or "T^{-1}".
+// Numbers get a minus sign and a power of ten, and a slice that was printed as
+// "[0.1 0.2]" or "[true false]" becomes a list in words.
 type Claim struct {
 	// ID names the claim within its notebook: lower-case letters, digits and hyphens.
 	ID string
-	// Statement is what the paper says.
+	// Statement is what is claimed.
 	Statement string
 	// Criterion is what the run must show.
 	Criterion string
@@ -52,46 +29,131 @@ type Claim struct {
 	Measured string
 	// Verdict is the criterion applied to the run.
 	Verdict Verdict
+
+	// Kind is empty for a result that the paper reports.
+	Kind Kind
+	// Source is where the paper says it, as in "Section 3.2 and Figure 4".
+	Source string
+	// See lists the notebook's figures and tables that bear on the claim, with
+	// commas between them: "Figure 4(a), Table 1", or the Name of a figure. By
+	// default the site links those that Source cites, or else those shown just
+	// before the claim.
+	See string
+	// PostHoc says that the criterion was chosen after the result was seen.
+	PostHoc bool
+	// Control is the same criterion applied to a case that lacks the effect,
+	// where it must fail. If it holds there too, the test shows nothing, and the
+	// verdict becomes "not-reproduced".
+	Control Case
+	// Draws says in how many of several random draws the criterion holds. It
+	// does not change the verdict.
+	Draws Draws
 }
 
+// A Kind marks a claim that is not one of the paper's results. Each kind is
+// counted apart, and its verdicts are shown as "supported", "partly supported"
+// and "not supported".
+type Kind string
+
+const (
+	// Conjecture is what the paper suggests, but does not claim to show.
+	Conjecture Kind = "conjecture"
+	// Finding is the notebook's own result.
+	Finding Kind = "finding"
+)
+
+// A claimRecord holds only strings, as the site's claims.json does.
 type claimRecord struct {
 	ID        string `json:"id"`
 	Statement string `json:"statement"`
 	Criterion string `json:"criterion"`
 	Measured  string `json:"measured"`
 	Verdict   string `json:"verdict"`
+	Kind      Kind   `json:"kind,omitempty"`
+	Source    string `json:"source,omitempty"`
+	See       string `json:"see,omitempty"`
+	PostHoc   string `json:"post_hoc,omitempty"`
+	Control   string `json:"control,omitempty"`
+}
+
+func (c Claim) record() claimRecord {
+	r := claimRecord{
+		ID: c.ID, Statement: c.Statement, Criterion: c.Criterion, Verdict: c.Verdict.word,
+		Kind: c.Kind, Source: c.Source, See: c.See,
+	}
+	measured := []string{c.Measured, c.Verdict.cases}
+	if c.Draws.Total > 0 {
+		measured = append(measured, "Holds in "+c.Draws.String()+".")
+	}
+	r.Measured = strings.Join(slices.DeleteFunc(measured, func(line string) bool { return line == "" }), "\n")
+	if c.PostHoc {
+		r.PostHoc = "Chosen after the result was seen."
+	}
+	switch {
+	case c.Control.Holds:
+		r.Verdict = Grade(false, false).word
+		r.Control = "The criterion also holds for " + c.Control.Name + ", so it shows nothing."
+	case c.Control.Name != "":
+		r.Control = "The criterion fails for " + c.Control.Name + ", as it must."
+	}
+	return r
+}
+
+// Words returns the verdict as a reader sees it.
+func (r claimRecord) Words() string {
+	if r.Kind == "" {
+		return r.Verdict
+	}
+	return map[string]string{"reproduced": "supported", "partly": "partly supported", "not-reproduced": "not supported"}[r.Verdict]
+}
+
+func (r claimRecord) text() string {
+	text := fmt.Sprintf("[%s] %s", r.Words(), r.Statement)
+	for _, line := range [][2]string{
+		{"kind", string(r.Kind)}, {"source", r.Source}, {"see", r.See},
+		{"criterion", strings.TrimSpace(r.Criterion + "\n" + r.PostHoc)}, {"measured", r.Measured}, {"control", r.Control},
+	} {
+		if line[1] != "" {
+			text += "\n  " + line[0] + ": " + strings.ReplaceAll(line[1], "\n", "\n    ")
+		}
+	}
+	return text
 }
 
 // ShowClaims displays one or more claims with their verdicts.
 func ShowClaims(claims ...Claim) { endOn(showClaims(claims)) }
 
 // Each badge sets both of its colours, so it reads in a light or a dark theme.
-var claimsHTML = template.Must(template.New("").Parse(`<table class="itinera-claims tex2jax_ignore mathjax_ignore">
+var claimsHTML = template.Must(template.New("").Funcs(typesetting).Parse(`<table class="itinera-claims tex2jax_ignore mathjax_ignore">
 <thead><tr><th style="text-align:left">Verdict</th><th style="text-align:left">Claim</th><th style="text-align:left">Criterion</th><th style="text-align:left">Measured</th></tr></thead>
 <tbody>
 {{range .}}<tr><td style="text-align:left"><b style="white-space:nowrap;padding:2px 6px;color:#111111;background-color:
-{{- if eq .Verdict "reproduced"}}#a8e0cc{{else if eq .Verdict "partly"}}#f7dc9b{{else}}#f5bfa3{{end}}">{{.Verdict}}</b></td>
-<td style="text-align:left">{{.Statement}}</td><td style="text-align:left">{{.Criterion}}</td><td style="text-align:left">{{.Measured}}</td></tr>
+{{- if eq .Verdict "reproduced"}}#a8e0cc{{else if eq .Verdict "partly"}}#f7dc9b{{else}}#f5bfa3{{end}}">{{.Words}}</b>
+{{- if eq .Kind "conjecture"}}<br><small>The paper’s conjecture</small>{{else if .Kind}}<br><small>Our own finding</small>{{end}}</td>
+<td style="text-align:left">{{typeset .Statement}}{{with .Source}}<br><small>In the paper: {{typeset .}}</small>{{end}}{{with .See}}<br><small>See {{.}}</small>{{end}}</td>
+<td style="text-align:left">{{typeset .Criterion}}{{with .PostHoc}}<br><i>{{.}}</i>{{end}}</td>
+<td style="text-align:left">{{typeset .Measured}}{{with .Control}}<br><i>Control.</i> {{typeset .}}{{end}}</td></tr>
 {{end}}</tbody></table>`))
 
 func showClaims(claims []Claim) error {
 	if len(claims) == 0 {
 		return errors.New("notebook: ShowClaims needs at least one claim")
 	}
-	var records []claimRecord
+	all := record{Kind: "claims"}
 	var lines []string
 	for _, c := range claims {
 		if err := c.validate(); err != nil {
 			return err
 		}
-		records = append(records, claimRecord{c.ID, c.Statement, c.Criterion, c.Measured, c.Verdict.word})
-		lines = append(lines, fmt.Sprintf("[%s] %s\n  criterion: %s\n  measured: %s", c.Verdict, c.Statement, c.Criterion, c.Measured))
+		r := c.record()
+		all.Claims, lines = append(all.Claims, r), append(lines, r.text())
+		all.typeset(r.Statement, r.Criterion, r.Measured, r.Source, r.Control)
 	}
-	html, err := render(claimsHTML, records)
+	html, err := render(claimsHTML, all.Claims)
 	if err != nil {
 		return err
 	}
-	return output{html: html, text: strings.Join(lines, "\n"), record: record{Kind: "claims", Claims: records}}.displayOrPrint()
+	return output{html: html, text: strings.Join(lines, "\n"), record: all}.displayOrPrint()
 }
 
 var claimID = regexp.MustCompile(`^[a-z0-9-]+$`)
@@ -100,46 +162,16 @@ func (c Claim) validate() error {
 	switch {
 	case !claimID.MatchString(c.ID):
 		return fmt.Errorf("notebook: Claim.ID is %q; it must be lower-case letters, digits and hyphens", c.ID)
-	case c.Statement == "" || c.Criterion == "" || c.Measured == "":
+	case c.Statement == "" || c.Criterion == "" || cmp.Or(c.Measured, c.Verdict.cases) == "" && c.Draws == Draws{}:
 		return fmt.Errorf("notebook: claim %s needs a Statement, a Criterion and a Measured", c.ID)
 	case c.Verdict == Verdict{}:
-		return fmt.Errorf("notebook: claim %s has no Verdict; compute one with Grade, or with All of at least one case", c.ID)
+		return fmt.Errorf("notebook: claim %s has no Verdict; compute one with Grade, or with And or All of at least one case", c.ID)
+	case c.Kind != "" && c.Kind != Conjecture && c.Kind != Finding:
+		return fmt.Errorf("notebook: claim %s has the Kind %q; it must be empty, Conjecture or Finding", c.ID, c.Kind)
+	case c.Control.Holds && c.Control.Name == "":
+		return fmt.Errorf("notebook: the Control of claim %s needs a Name", c.ID)
+	case c.Draws.Held < 0 || c.Draws.Held > c.Draws.Total:
+		return fmt.Errorf("notebook: claim %s holds in %v; Draws.Held must be from 0 to Draws.Total", c.ID, c.Draws)
 	}
 	return nil
-}
-
-// An Assumption fills a gap that a paper leaves. Every field is required, and
-// is plain text.
-type Assumption struct {
-	// Gap is what the paper does not say.
-	Gap string
-	// Choice is what the notebook takes instead.
-	Choice string
-	// Reason says why, or how much the choice matters.
-	Reason string
-}
-
-type assumptionRecord struct {
-	Gap    string `json:"gap"`
-	Choice string `json:"choice"`
-	Reason string `json:"reason"`
-}
-
-// ShowAssumptions displays a table of one or more assumptions.
-func ShowAssumptions(assumptions ...Assumption) { endOn(showAssumptions(assumptions)) }
-
-func showAssumptions(assumptions []Assumption) error {
-	if len(assumptions) == 0 {
-		return errors.New("notebook: ShowAssumptions needs at least one assumption")
-	}
-	table := Table{Columns: []string{"Gap", "Assumed", "Why"}}
-	r := record{Kind: "assumptions"}
-	for i, a := range assumptions {
-		if a.Gap == "" || a.Choice == "" || a.Reason == "" {
-			return fmt.Errorf("notebook: assumption %d of %d needs a Gap, a Choice and a Reason", i+1, len(assumptions))
-		}
-		table.Add(a.Gap, a.Choice, a.Reason)
-		r.Assumptions = append(r.Assumptions, assumptionRecord(a))
-	}
-	return table.showAs(r)
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/gob"
 	"encoding/json"
 	"fmt"
+	"html"
 	"html/template"
 	"os"
 	"strings"
@@ -25,12 +26,26 @@ type record struct {
 	Assumptions []assumptionRecord `json:"assumptions,omitempty"`
 	Done        int                `json:"done,omitempty"`
 	Total       int                `json:"total,omitempty"`
+	Typeset     map[string]string  `json:"typeset,omitempty"` // the HTML of those texts above that are not plain
+}
+
+// typeset records the HTML of texts that the site shows outside this output too.
+func (r *record) typeset(texts ...string) {
+	for _, text := range texts {
+		if set := string(typeset(text)); set != html.EscapeString(text) {
+			if r.Typeset == nil {
+				r.Typeset = map[string]string{}
+			}
+			r.Typeset[text] = set
+		}
+	}
 }
 
 // An output is one display in a cell.
 type output struct {
 	id     string // if set, a later output with the same id replaces this one
 	html   string
+	latex  string // if set, it is shown in place of html
 	text   string
 	png    []byte
 	record record
@@ -67,6 +82,10 @@ func (o output) display() error {
 		return fmt.Errorf("notebook: %w", err)
 	}
 	data := map[protocol.MIMEType]any{protocol.MIMETextHTML: o.html, protocol.MIMETextPlain: o.text}
+	if o.latex != "" {
+		delete(data, protocol.MIMETextHTML)
+		data["text/latex"] = o.latex
+	}
 	if o.png != nil {
 		data[protocol.MIMEImagePNG] = o.png
 	}
@@ -87,9 +106,9 @@ func (o output) displayOrPrint() error {
 }
 
 func render[T any](t *template.Template, data T) (string, error) {
-	var html strings.Builder
-	if err := t.Execute(&html, data); err != nil {
+	var out strings.Builder
+	if err := t.Execute(&out, data); err != nil {
 		return "", fmt.Errorf("notebook: %w", err)
 	}
-	return html.String(), nil
+	return out.String(), nil
 }

@@ -28,8 +28,7 @@ func showFigure(f figure.Figure, id string) error {
 	if err != nil {
 		return err
 	}
-	return output{
-		id: id, html: html, text: f.String(), png: png,
-		record: record{Kind: "figure", Name: f.Stem(), Caption: f.String(), Summary: summary},
-	}.display()
+	r := record{Kind: "figure", Name: f.Stem(), Caption: f.String(), Summary: summary}
+	r.typeset(r.Caption)
+	return output{id: id, html: html, text: f.String(), png: png, record: r}.display()
 }

@@ -114,7 +114,7 @@ func TestTextStaysText(t *testing.T) {
 	table := Table{Caption: "../" + text, Columns: []string{text, "n"}}
 	table.Add(text, -1.0/3)
 	ShowTable(table)
-	ShowClaims(Claim{"a", text, text, text, All(true)})
+	ShowClaims(Claim{ID: "a", Statement: text, Criterion: text, Measured: text, Verdict: Cases{{text, true}}.And(), Source: text, See: text, Control: Case{Name: text}})
 	ShowAssumptions(Assumption{text, text, text})
 	Progress(text)(1, 2)
 	if len(*shown) != 4 {
@@ -186,7 +186,9 @@ func TestBadInputEndsTheCellAndNamesTheLine(t *testing.T) {
 		"at least one claim":  func() { ShowClaims() },
 		"Claim.ID":            func() { ShowClaims(Claim{}) },
 		"needs a Statement":   func() { ShowClaims(Claim{ID: "a"}) },
-		"has no Verdict":      func() { ShowClaims(Claim{"a", "b", "c", "d", All()}) },
+		"has no Verdict":      func() { ShowClaims(Claim{ID: "a", Statement: "b", Criterion: "c", Measured: "d", Verdict: And()}) },
+		"needs a formula":     func() { ShowMath(" $$ ") },
+		"unescaped $":         func() { ShowMath("a$ <b> $c") },
 		"one assumption":      func() { ShowAssumptions() },
 		"needs a Gap":         func() { ShowAssumptions(Assumption{}) },
 		"less than Upper":     func() { Slider(SliderSettings{}, line) },

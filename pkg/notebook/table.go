@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"html/template"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -14,7 +15,8 @@ import (
 	"example.org/itinera/pkg/internal/csvtext"
 )
 
-// A Table is rows of text under a caption.
+// A Table is rows of text under a caption. Its texts are typeset as those of a
+// [Claim] are.
 type Table struct {
 	// Number is the table's number in its paper, such as "1" or "I": letters
 	// and digits only. A table that is not a paper's leaves it empty.
@@ -58,7 +60,9 @@ func (t Table) show() error {
 	if err := export(name, exportFile{".csv", t.csv}); err != nil {
 		return err
 	}
-	return t.showAs(record{Kind: "table", Name: name, Caption: t.Caption})
+	r := record{Kind: "table", Name: name, Caption: t.Caption}
+	r.typeset(r.Caption)
+	return t.showAs(r)
 }
 
 var tableNumber = regexp.MustCompile(`^[0-9A-Za-z]{0,10}$`)
@@ -80,11 +84,11 @@ func (t Table) validate() error {
 
 // The styles are inline, and of the few kinds that JupyterLab keeps in an
 // untrusted notebook. The two classes stop MathJax from reading $ in a cell.
-var tableHTML = template.Must(template.New("").Parse(`<table class="itinera-table tex2jax_ignore mathjax_ignore">
-{{- with .Caption}}<caption style="caption-side:top;text-align:left">{{.}}</caption>{{end}}
-<thead><tr>{{range $i, $c := .Columns}}<th style="text-align:{{index $.Align $i}}">{{$c}}</th>{{end}}</tr></thead>
+var tableHTML = template.Must(template.New("").Funcs(typesetting).Parse(`<table class="itinera-table tex2jax_ignore mathjax_ignore">
+{{- with .Caption}}<caption style="caption-side:top;text-align:left">{{typeset .}}</caption>{{end}}
+<thead><tr>{{range $i, $c := .Columns}}<th style="text-align:{{index $.Align $i}}">{{typeset $c}}</th>{{end}}</tr></thead>
 <tbody>
-{{range .Rows}}<tr>{{range $i, $c := .}}<td style="text-align:{{index $.Align $i}}">{{$c}}</td>{{end}}</tr>
+{{range .Rows}}<tr>{{range $i, $c := .}}<td style="text-align:{{index $.Align $i}}">{{typeset $c}}</td>{{end}}</tr>
 {{end}}</tbody></table>`))
 
 func (t Table) showAs(r record) error {
@@ -92,7 +96,7 @@ func (t Table) showAs(r record) error {
 	for i := range align {
 		align[i] = "right"
 		for _, row := range t.Rows {
-			if row[i] != "" && !isNumber(row[i]) {
+			if row[i] != "" && !isNumber(strings.TrimSuffix(row[i], "%")) && !estimate.MatchString(row[i]) {
 				align[i] = "left"
 			}
 		}
@@ -121,21 +125,55 @@ func (t Table) text() string {
 	return strings.TrimSuffix(text.String(), "\n")
 }
 
+// csv writes the table so that its numbers read back as numbers.
 func (t Table) csv() ([]byte, error) {
-	var records [][]string
-	for _, row := range append([][]string{t.Columns}, t.Rows...) {
-		fields := make([]string, len(row))
-		for i, cell := range row {
-			fields[i] = cell
-			if !isNumber(cell) {
-				fields[i] = csvtext.Escape(cell)
+	records := make([][]string, 1+len(t.Rows))
+	for i, heading := range t.Columns {
+		cells := make([]string, len(t.Rows))
+		for j, row := range t.Rows {
+			cells[j] = row[i]
+		}
+		for _, column := range numericColumns(heading, cells) {
+			for j, cell := range column {
+				if !isNumber(cell) {
+					cell = csvtext.Escape(cell)
+				}
+				records[j] = append(records[j], cell)
 			}
 		}
-		records = append(records, fields)
 	}
 	var content bytes.Buffer
 	err := csv.NewWriter(&content).WriteAll(records)
 	return content.Bytes(), err
+}
+
+var (
+	estimate   = regexp.MustCompile(`^\(?(-?[0-9.]+) ± ([0-9.]+)(?:\)(e[-+][0-9]+))?$`)
+	percentage = regexp.MustCompile(`^(-?[0-9.]+) ?%$`)
+)
+
+// numericColumns returns a column with its heading first. A column of estimates
+// becomes two, the values and their errors, and a column of percentages has its
+// sign moved to the heading.
+func numericColumns(heading string, cells []string) [][]string {
+	allMatch := func(form *regexp.Regexp) bool {
+		return slices.ContainsFunc(cells, form.MatchString) &&
+			!slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && !form.MatchString(cell) })
+	}
+	extract := func(heading string, form *regexp.Regexp, part string) []string {
+		column := []string{heading}
+		for _, cell := range cells {
+			column = append(column, form.ReplaceAllString(cell, part))
+		}
+		return column
+	}
+	switch {
+	case allMatch(estimate):
+		return [][]string{extract(heading, estimate, "$1$3"), extract(heading+" error", estimate, "$2$3")}
+	case allMatch(percentage):
+		return [][]string{extract(heading+" (%)", percentage, "$1")}
+	}
+	return [][]string{append([]string{heading}, cells...)}
 }
 
 func isNumber(cell string) bool {
