@@ -46,24 +46,24 @@ func Local(ctx context.Context, sys dyn.System, s LocalSettings) (*mat.Dense, er
 		return nil, err
 	}
 	windows := s.Steps / window
-	if err := check.First("lyapunov", check.AtMost("Steps/Window", windows, maxValues/t.frame.live)); err != nil {
+	if err := check.First("lyapunov", check.AtMost("Steps/Window", windows, maxValues/t.frame.Live)); err != nil {
 		return nil, err
 	}
 	t.reportTo(s.Progress, s.Transient+s.Steps)
 	if err := t.align(ctx, s.Transient); err != nil {
 		return nil, err
 	}
-	local := mat.NewDense(windows, t.frame.live, nil)
+	local := mat.NewDense(windows, t.frame.Live, nil)
 	for k := range windows {
 		if err := t.advance(ctx, window); err != nil {
 			return nil, err
 		}
 		row := local.RawRowView(k)
-		t.collect(row)
+		t.frame.Collect(row)
 		for j := range row {
 			row[j] /= float64(window)
 		}
-		t.restart()
+		t.frame.Restart()
 	}
 	return local, nil
 }

@@ -71,9 +71,9 @@ func Spectrum(ctx context.Context, sys dyn.System, s Settings) (Result, error) {
 		r, err := t.measure(ctx, s, blocks, count)
 		// A singular step can destroy a vector although a direction that was not
 		// tracked lives on. Only more vectors can tell.
-		more := min(2*kernel.Pad(len(t.frame.growth)), t.linear.Dim())
+		more := min(2*kernel.Pad(t.frame.Count), t.linear.Dim())
 		if err != nil || !math.IsInf(r.Exponents[count-1], -1) || start == nil ||
-			more == len(t.frame.growth) || more*t.linear.Dim() > maxRetryValues {
+			more == t.frame.Count || more*t.linear.Dim() > maxRetryValues {
 			return r, err
 		}
 		start.Rewind()
@@ -90,7 +90,7 @@ const maxRetryValues = 1 << 22
 // none or a second run could add nothing.
 func (t *tracker) checkpoint() (dyn.Linearization, error) {
 	fast, ok := t.sys.(dyn.Linearizer)
-	if !ok || len(t.frame.growth) == t.linear.Dim() || t.linear.Dim()*kernel.Block > maxRetryValues {
+	if !ok || t.frame.Count == t.linear.Dim() || t.linear.Dim()*kernel.Block > maxRetryValues {
 		return nil, nil
 	}
 	start, err := fast.Linearize()
@@ -106,17 +106,17 @@ func (t *tracker) measure(ctx context.Context, s Settings, blocks, count int) (R
 	if err := t.align(ctx, s.Transient); err != nil {
 		return Result{}, err
 	}
-	t.strained = false
+	t.illConditioned = false
 	seen := newSurvey(t.state, blocks)
 	t.watch = seen.watch
 	r := Result{Dim: t.sys.Dim(), HistorySteps: make([]int, blocks)}
-	growth := mat.NewDense(blocks, t.frame.live, nil)
+	growth := mat.NewDense(blocks, t.frame.Live, nil)
 	for b := range blocks {
 		r.HistorySteps[b] = s.Steps/blocks*(b+1) + min(b+1, s.Steps%blocks)
 		if err := t.advance(ctx, s.Transient+r.HistorySteps[b]-t.taken); err != nil {
 			return Result{}, err
 		}
-		t.collect(growth.RawRowView(b))
+		t.frame.Collect(growth.RawRowView(b))
 		seen.endBlock(t.state)
 	}
 	r.summarise(growth, kernel.Log(math.Abs(t.linear.Omitted())), r.Dim-t.linear.Dim(), count)

@@ -11,6 +11,7 @@ import (
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/frame"
 	"example.org/itinera/pkg/internal/kernel"
 )
 
@@ -18,9 +19,8 @@ const (
 	// maxValues is the most values, 2 GiB, in the vectors or in a result.
 	maxValues       = 1 << 28
 	longestInterval = 64
-	// lossLimit, a square, lets the vectors lose half of their digits between two
-	// QR steps. Where QR is cheap, they may lose only three.
-	lossLimit, smallLossLimit = 1e16, 1e6
+	// Vectors may lose half of their digits between QR steps, but only three where QR is cheap.
+	smallLossLimit = 1e6
 	// An interval grows after this many in a row that were far inside the limit.
 	calmIntervals = 3
 	calmFraction  = 1e-3
@@ -49,32 +49,22 @@ func (*stepwise) Mark()                         {}
 func (*stepwise) Rewind()                       {}
 func (s *stepwise) Advance(v *mat.Dense, _ int) { s.err = s.StepTangent(v) }
 
-// tracker carries a frame along an orbit, and multiplies up each vector's growth.
+// tracker carries a frame along an orbit, and chooses when to factor it.
 type tracker struct {
 	sys      dyn.System
 	linear   dyn.Linearization
 	stepwise *stepwise // linear itself, if that is what it is
-	frame    *frame
+	frame    *frame.Frame
 	state    []float64
 
 	limit                   float64
 	interval, longest, calm int
 	taken                   int
-	// strained is set once a single step has lost more than half of the digits.
-	strained bool
-
-	// tallies has an element for each live vector.
-	tallies []tally
+	// illConditioned is set once a single step has lost more than half of the digits.
+	illConditioned bool
 	// watch, if set, sees the state after each interval.
 	watch    func(state []float64)
 	progress func(done int)
-}
-
-// tally is one vector's growth, mantissa·2^exponent, kept so to spare logarithms.
-type tally struct {
-	column   int // where the vector began
-	mantissa float64
-	exponent int
 }
 
 // newTracker prepares to measure count exponents, or all if count is 0. With
@@ -90,7 +80,7 @@ func newTracker(sys dyn.System, count, longest int) (*tracker, error) {
 	if len(state) != sys.Dim() {
 		return nil, fmt.Errorf("lyapunov: the system's State has %d values, but its Dim is %d", len(state), sys.Dim())
 	}
-	t := &tracker{sys: sys, state: state, interval: 1, longest: 1, limit: lossLimit}
+	t := &tracker{sys: sys, state: state, interval: 1, longest: 1, limit: frame.HalfDigits}
 	stepper, steps := sys.(dyn.TangentStepper)
 	if fast, ok := sys.(dyn.Linearizer); ok && (longest != 1 || !steps) {
 		var err error
@@ -118,21 +108,11 @@ func newTracker(sys dyn.System, count, longest int) (*tracker, error) {
 			t.longest = min(t.longest, longest)
 		}
 	}
-	if dim <= smallDim {
+	if dim <= frame.SmallDim {
 		t.limit = smallLossLimit
 	}
-	t.frame = newFrame(dim, count)
-	t.restart()
+	t.frame = frame.New(dim, count)
 	return t, nil
-}
-
-// restart replaces any lost vectors, and sets every growth to 1.
-func (t *tracker) restart() {
-	t.frame.refill()
-	t.tallies = t.tallies[:0]
-	for column := range t.frame.live {
-		t.tallies = append(t.tallies, tally{column: column, mantissa: 1})
-	}
 }
 
 // align runs the transient. Vectors that it destroys may live on the attractor,
@@ -142,21 +122,9 @@ func (t *tracker) align(ctx context.Context, steps int) error {
 		if err := t.advance(ctx, part); err != nil {
 			return err
 		}
-		t.restart()
+		t.frame.Restart()
 	}
 	return nil
-}
-
-// collect sets sums to each vector's logarithmic growth since the last call,
-// which is -Inf if it is lost.
-func (t *tracker) collect(sums []float64) {
-	for j := range sums {
-		sums[j] = math.Inf(-1)
-	}
-	for j, tally := range t.tallies {
-		sums[tally.column] = math.FMA(float64(tally.exponent), math.Ln2, kernel.Log(tally.mantissa))
-		t.tallies[j].mantissa, t.tallies[j].exponent = 1, 0
-	}
 }
 
 func (t *tracker) advance(ctx context.Context, steps int) error {
@@ -177,16 +145,16 @@ func (t *tracker) attempt(steps int) error {
 	f := t.frame
 	if steps > 1 {
 		t.linear.Mark()
-		f.saved.Copy(f.v)
+		f.Save()
 	}
-	t.linear.Advance(f.vectors, steps)
+	t.linear.Advance(f.Vectors, steps)
 	if t.stepwise != nil && t.stepwise.err != nil {
 		return t.stepwise.err
 	}
-	loss, escape := f.factor(), t.divergence(steps)
+	loss, escape := f.Factor(), t.divergence(steps)
 	if steps > 1 && (escape != nil || !(loss <= t.limit)) {
 		t.linear.Rewind()
-		f.v.Copy(f.saved)
+		f.Restore()
 		t.interval, t.calm = steps*3/4, 0
 		return nil //nolint:nilerr // shorter intervals find the exact step of an escape
 	}
@@ -196,12 +164,9 @@ func (t *tracker) attempt(steps int) error {
 	case math.IsNaN(loss):
 		return t.explainOverflow()
 	case loss > t.limit:
-		t.mend()
+		t.illConditioned = f.Reorthogonalize() || t.illConditioned
 	}
-	for j, growth := range f.growth[:f.live] {
-		mantissa, exponent := math.Frexp(t.tallies[j].mantissa * growth)
-		t.tallies[j].mantissa, t.tallies[j].exponent = mantissa, t.tallies[j].exponent+exponent
-	}
+	f.Accumulate()
 	t.taken += steps
 	if t.calm++; loss < t.limit*calmFraction && t.calm >= calmIntervals && steps == t.interval {
 		t.interval, t.calm = min(t.interval+1, t.longest), 0
@@ -213,23 +178,6 @@ func (t *tracker) attempt(steps int) error {
 		t.progress(t.taken)
 	}
 	return nil
-}
-
-// mend follows a single step that lost many digits. It drops the vectors that
-// vanished, and factors again, since one pass left the rest short of orthogonal.
-func (t *tracker) mend() {
-	f := t.frame
-	first, losses := slices.Clone(f.growth), slices.Clone(f.losses)
-	f.factor()
-	for j := f.live - 1; j >= 0; j-- {
-		f.growth[j] *= first[j]
-		if losses[j]*f.losses[j] > lostInRounding {
-			f.drop(j)
-			t.tallies = slices.Delete(t.tallies, j, j+1)
-		} else if losses[j] > lossLimit {
-			t.strained = true
-		}
-	}
 }
 
 // divergence reads the state, that many steps past those taken.

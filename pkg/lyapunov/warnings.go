@@ -21,7 +21,7 @@ const (
 // warn adds what the tracker and the survey have seen that casts doubt on r.
 func (r *Result) warn(t *tracker, seen *survey) {
 	say := func(format string, n int) { r.Warnings = append(r.Warnings, fmt.Sprintf(format, n)) }
-	lost, recurs := len(t.frame.growth)-t.frame.live, seen.recurs
+	lost, recurs := t.frame.Count-t.frame.Live, seen.recurs
 	if clocked, ok := t.sys.(dyn.Clocked); ok && clocked.ClockPeriod() == 0 {
 		recurs = false // under a random drive, the same state is not the same future
 	}
@@ -37,20 +37,20 @@ func (r *Result) warn(t *tracker, seen *survey) {
 		if err := checkJacobian(orbit, seen.sizes); err != nil {
 			r.Warnings = append(r.Warnings, "the exponents are likely to be wrong: "+err.Error())
 		}
-		if r.Dim == 2 && t.frame.live == 2 && areaCancels(orbit) {
-			t.strained = true
+		if r.Dim == 2 && t.frame.Live == 2 && areaCancels(orbit) {
+			t.illConditioned = true
 		}
 	}
 	if lost > 0 && math.IsInf(r.Exponents[len(r.Exponents)-1], -1) {
 		say("a singular Jacobian destroyed %d tangent directions, whose exponents are -Inf", lost)
-		if len(t.frame.growth) < t.linear.Dim() {
+		if t.frame.Count < t.linear.Dim() {
 			say("a direction that was not tracked may have survived; ask for all %d exponents to be sure", r.Dim)
 		}
 		if t.taken == r.HistorySteps[len(r.HistorySteps)-1] {
 			r.Warnings = append(r.Warnings, "with no Transient, the first step alone may have destroyed them; set one")
 		}
 	}
-	if t.strained {
+	if t.illConditioned {
 		r.Warnings = append(r.Warnings, "a nearly singular Jacobian cost more than eight digits in one step, "+
 			"so the lowest finite exponents are less accurate than their standard errors say")
 	}

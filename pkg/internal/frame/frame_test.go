@@ -1,4 +1,4 @@
-package lyapunov
+package frame
 
 import (
 	"math"
@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/rng"
 )
 
@@ -15,7 +14,7 @@ func TestFactorAgainstGonumQR(t *testing.T) {
 	for trial := range 200 {
 		dim := 1 + source.IntN([]int{4, 60}[trial%2])
 		count := 1 + source.IntN(dim)
-		f := newFrame(dim, count)
+		f := New(dim, count)
 		v := f.v.Slice(0, dim).Columns(0, count).Dense()
 		// Rows of graded size fold the columns together, as tangent steps do.
 		grade := float64(trial % 3 * 3)
@@ -28,13 +27,19 @@ func TestFactorAgainstGonumQR(t *testing.T) {
 		qr.Factorize(original)
 		qr.QTo(&q)
 		qr.RTo(&r)
-		loss, wantLoss := f.factor(), 0.0
+		f.Save()
+		loss, wantLoss := f.Factor(), 0.0
 		tolerance := 1e-13 * math.Sqrt(loss)
 		for j, growth := range f.growth {
 			want := math.Abs(r.At(j, j))
 			along := math.Abs(mat.Dot(v.ColView(j), q.ColView(j)))
 			if !(math.Abs(growth/want-1) <= tolerance && math.Abs(along-1) <= tolerance) {
 				t.Fatalf("%d×%d, column %d: R = %v, want %v; cosine with gonum's Q %v", dim, count, j, growth, want, along)
+			}
+			for i := range j {
+				if want := r.At(i, j) * math.Copysign(1, r.At(i, i)); !(math.Abs(f.R(i, j)-want) <= 10*tolerance) {
+					t.Fatalf("%d×%d: R(%d, %d) = %v, want %v", dim, count, i, j, f.R(i, j), want)
+				}
 			}
 			wantLoss = max(wantLoss, math.Pow(mat.Norm(original.ColView(j), 2)/want, 2))
 		}
@@ -46,11 +51,12 @@ func TestFactorAgainstGonumQR(t *testing.T) {
 
 func BenchmarkFactor(b *testing.B) {
 	const n = 104
-	f, random := newFrame(n, n), mat.NewDense(n, n, dyn.Uniform(n*n, -1, 1, 1))
+	f, random := New(n, n), mat.NewDense(n, n, nil)
+	random.Apply(func(int, int, float64) float64 { return f.source.Uniform(-1, 1) }, random)
 	b.Run("ours", func(b *testing.B) {
 		for b.Loop() {
-			f.vectors.Copy(random)
-			f.factor()
+			f.Vectors.Copy(random)
+			f.Factor()
 		}
 	})
 	b.Run("gonum", func(b *testing.B) {
