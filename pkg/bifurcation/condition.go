@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/itinera/pkg/dyn"
-	"example.org/itinera/pkg/internal/shooting"
 	"example.org/itinera/pkg/internal/solve"
 )
 
@@ -67,7 +66,7 @@ func (c *condition) multiplier(x []float64) complex128 {
 
 // vector returns the vector at point k of values as complex numbers.
 func (c *condition) vector(values []float64, k int) []complex128 {
-	v := make([]complex128, c.Map.Dim)
+	v := make([]complex128, c.Dim)
 	for i := range v {
 		v[i] = complex(c.Point(values, k*c.parts)[i], 0)
 		if c.parts == 2 {
@@ -90,7 +89,7 @@ func (c *condition) addComplex(row, rowStride, col, colStride int, z complex128)
 
 // solveRight finds v and g. It reports whether the Jacobians are finite.
 func (c *condition) solveRight(x []float64, mu complex128) bool {
-	n, jacobians := c.Map.Dim, c.Jacobians(x)
+	n, jacobians := c.Dim, c.Jacobians(x)
 	width := n * c.parts
 	border := c.Period * width
 	last := border - width
@@ -163,7 +162,7 @@ func (c *condition) evaluate(f []float64, jac *solve.Matrix, x []float64) {
 // bordered matrix changes that part by −leftᵀ·dM·v. Since second derivatives
 // commute, one difference of the Jacobian along v serves every coordinate.
 func (c *condition) differentiate(gradient, x []float64) {
-	n, step := c.Map.Dim, 0x1p-20
+	n, step := c.Dim, 0x1p-20
 	if c.rule.Jacobian == nil {
 		step = 0x1p-14
 	}
@@ -177,10 +176,10 @@ func (c *condition) differentiate(gradient, x []float64) {
 	for block := range c.Period * c.parts {
 		k := block / c.parts
 		point, v := c.Point(x, k), c.Point(c.v, block)
-		if shooting.Largest(v) < 1e-200 {
+		if solve.MaxNorm(v) < 1e-200 {
 			continue
 		}
-		difference(step*max(1, shooting.Largest(point))/shooting.Largest(v), func(dst []float64, offset float64) {
+		difference(step*max(1, solve.MaxNorm(point))/solve.MaxNorm(v), func(dst []float64, offset float64) {
 			c.JacobianAt(dst, floats.AddScaledTo(moved, point, offset, v))
 		})
 		for part := range c.parts {

@@ -80,11 +80,11 @@ func FollowCurve(ctx context.Context, start Point, xParam, yParam string, s Curv
 	}
 
 	row, column := c.row, c.column
-	path, err := bothWays(trace, s.Progress, func(trace solve.TraceSettings, stepped func()) (leg, error) {
+	whole, err := bothWays(trace, s.Progress, func(trace solve.TraceSettings, stepped func()) (path, error) {
 		c.row, c.column = row, column
 		return c.follow(ctx, x, trace, stepped)
 	})
-	curve := Curve{Points: path.points, Closed: path.end == solve.Closed, Warnings: path.warnings}
+	curve := Curve{Points: whole.Points, Closed: whole.End == solve.Closed, Warnings: whole.Warnings}
 	for _, p := range curve.Points {
 		curve.X, curve.Y = append(curve.X, p.Value), append(curve.Y, p.Map.Params[c.Free[1]].Value)
 	}
@@ -98,7 +98,7 @@ func FollowCurve(ctx context.Context, start Point, xParam, yParam string, s Curv
 }
 
 // follow goes one way along the curve.
-func (c *condition) follow(ctx context.Context, start []float64, trace solve.TraceSettings, stepped func()) (l leg, err error) {
+func (c *condition) follow(ctx context.Context, start []float64, trace solve.TraceSettings, stepped func()) (l path, err error) {
 	var last []float64
 	trace.Accept = func(x []float64) bool {
 		// Where two curves meet, the eigenvector is any in a plane. A step must
@@ -113,17 +113,17 @@ func (c *condition) follow(ctx context.Context, start []float64, trace solve.Tra
 			return err
 		}
 		stepped()
-		if l.points, last = append(l.points, p), x; l.setOut == nil {
-			l.setOut = tangent
+		if l.Points, last = append(l.Points, p), x; l.Direction == nil {
+			l.Direction = tangent
 		} else if c.kind == Fold && c.Period%2 == 0 && c.Gap(x, x, c.Period/2, math.Inf(1)) < min(1e-3*c.size, c.Gap(start, start, c.Period/2, math.Inf(1))/10) {
-			l.warnings = append(l.warnings, fmt.Sprintf("the curve ends near %s = %.8g, where the orbit merges with one of half its period", p.Param, p.Value))
+			l.Warnings = append(l.Warnings, fmt.Sprintf("the curve ends near %s = %.8g, where the orbit merges with one of half its period", p.Param, p.Value))
 			return solve.ErrStop
 		}
 		return nil
 	}
-	if l.end, err = solve.Trace(ctx, c.evaluate, start, trace); l.end == solve.AtBound && c.kind == NeimarkSacker {
-		if p := l.points[len(l.points)-1]; math.Sin(p.Angle) < 1.001*minAngle {
-			l.warnings = append(l.warnings, fmt.Sprintf("the curve ends at %s = %.8g, where its multipliers meet at %.0f", p.Param, p.Value, math.Cos(p.Angle)))
+	if l.End, err = solve.Trace(ctx, c.evaluate, start, trace); l.End == solve.AtBound && c.kind == NeimarkSacker {
+		if p := l.Points[len(l.Points)-1]; math.Sin(p.Angle) < 1.001*minAngle {
+			l.Warnings = append(l.Warnings, fmt.Sprintf("the curve ends at %s = %.8g, where its multipliers meet at %.0f", p.Param, p.Value, math.Cos(p.Angle)))
 		}
 	}
 	return l, err

@@ -39,14 +39,14 @@ func Double(ctx context.Context, flip Point, s DoubleSettings) (Point, error) {
 	}
 	c, x, err := flip.condition(s.Tolerance, flip.Param)
 	if err == nil {
-		err = cmp.Or(check.NonNegative("Amplitude", s.Amplitude), shooting.CheckPeriod("the doubled period", 2*c.Period, c.Map.Dim))
+		err = cmp.Or(check.NonNegative("Amplitude", s.Amplitude), shooting.CheckPeriod("the doubled period", 2*c.Period, c.Dim))
 	}
 	if err != nil {
 		return Point{}, failed(ctx, err)
 	}
 	orbit, value, v := x[:c.Size()], x[c.Size()], c.v[:c.Size()]
-	origin, direction := slices.Concat(orbit, orbit, []float64{value}), slices.Concat(v, opposite(v), []float64{0})
-	floats.Scale(1/shooting.Largest(v), direction)
+	origin, direction := slices.Concat(orbit, orbit, []float64{value}), slices.Concat(v, solve.Opposite(v), []float64{0})
+	floats.Scale(1/solve.MaxNorm(v), direction)
 
 	doubled := c.withPeriod(2 * c.Period)
 	atFlip, err := doubled.point(origin)

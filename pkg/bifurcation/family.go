@@ -3,12 +3,14 @@ package bifurcation
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"example.org/itinera/internal/probe"
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/shooting"
@@ -45,9 +47,12 @@ func newFamily(m dyn.Map, cycle periodic.Cycle, tolerance float64, params ...str
 	if err != nil {
 		return nil, nil, err
 	}
-	f := &family{rule: m, size: max(1, shooting.Largest(x)), newton: newton}
-	f.Equations = shooting.New(m, len(x)/m.Dim)
-	if err := f.CheckFunc(f.Point(x, 0)); err != nil {
+	f := &family{rule: m, size: max(1, solve.MaxNorm(x)), newton: newton}
+	m = m.WithDerivatives()
+	f.Equations = shooting.New(shooting.Map{
+		Dim: m.Dim, Params: m.ParamValues(), Func: m.Func, Jacobian: m.Jacobian, ParamJacobian: m.ParamJacobian, Wrap: m.Wrap, Displacement: m.Displacement,
+	}, len(x)/m.Dim)
+	if err := probe.Func(m.Func, f.Wrapped(f.Point(x, 0)), f.Params); err != nil {
 		return nil, nil, err
 	}
 	for _, name := range params {
@@ -61,7 +66,7 @@ func newFamily(m dyn.Map, cycle periodic.Cycle, tolerance float64, params ...str
 		f.Free, x = append(f.Free, index), append(x, m.Params[index].Value)
 	}
 	f.newton.MaxResidual = 1e-5 * f.size
-	if m.Jacobian == nil { // the multipliers then have only ten digits
+	if f.rule.Jacobian == nil { // the multipliers then have only ten digits
 		f.newton.Tolerance = cmp.Or(tolerance, 1e-8)
 	}
 	return f, x, nil
@@ -70,7 +75,7 @@ func newFamily(m dyn.Map, cycle periodic.Cycle, tolerance float64, params ...str
 // withPeriod returns the same map's family of another period.
 func (f *family) withPeriod(period int) *family {
 	other := *f
-	other.Equations = shooting.New(f.rule, period, f.Free...)
+	other.Equations = shooting.New(f.Map, period, f.Free...)
 	return &other
 }
 
@@ -102,7 +107,7 @@ func (f *family) displacement(dst, a, b []float64) {
 		dst[i] = a[i] - b[i]
 	}
 	for k := range f.Period {
-		f.Map.Displacement(f.Point(dst, k), f.Point(a, (k+shift)%f.Period), f.Point(b, k))
+		f.Displacement(f.Point(dst, k), f.Point(a, (k+shift)%f.Period), f.Point(b, k))
 	}
 }
 
@@ -114,7 +119,7 @@ func (f *family) splitting(x []float64) []float64 {
 	}
 	half := make([]float64, f.Size()/2)
 	for k := range f.Period / 2 {
-		f.Map.Displacement(f.Point(half, k), f.Point(x, k), f.Point(x, k+f.Period/2))
+		f.Displacement(f.Point(half, k), f.Point(x, k), f.Point(x, k+f.Period/2))
 	}
 	return half
 }
@@ -128,7 +133,7 @@ func (f *family) collapses(from, to []float64) bool {
 
 // point returns the regular point whose unknowns are x.
 func (f *family) point(x []float64) (Point, error) {
-	floquet, err := shooting.NewFloquet(f.Jacobians(x), f.Map.Dim)
+	multipliers, eigenvectors, err := f.Floquet(x)
 	if err != nil {
 		return Point{}, err
 	}
@@ -136,20 +141,17 @@ func (f *family) point(x []float64) (Point, error) {
 	for i, index := range f.Free {
 		p.Map = p.Map.With(f.rule.Params[index].Name, x[f.Size()+i])
 	}
-	p.Cycle = periodic.Cycle{
-		Period: f.Period, Points: f.Points(x), Residual: f.Residual(x),
-		Multipliers: floquet.Multipliers, Eigenvectors: floquet.Eigenvectors(),
-	}
+	p.Cycle = periodic.Cycle{Period: f.Period, Points: f.Points(x), Residual: f.Residual(x), Multipliers: multipliers, Eigenvectors: eigenvectors}
 	return p, p.Map.Validate()
 }
 
 // settle corrects the orbit in x at the map's own parameters, where that can be
 // done. Just past a fold it cannot, and the continuation moves them.
 func (f *family) settle(ctx context.Context, x []float64) {
-	if f.Residual(x) <= 1e-13*f.size {
+	if f.Residual(x) <= 1e-13*f.size { // this also sets Params
 		return
 	}
-	if root, err := solve.Newton(ctx, shooting.New(f.rule, f.Period).Evaluate, x[:f.Size()], f.newton); err == nil {
+	if root, err := solve.Newton(ctx, shooting.New(f.Map, f.Period).Evaluate, x[:f.Size()], f.newton); err == nil {
 		copy(x, root.X)
 	}
 }
@@ -169,7 +171,7 @@ func (f *family) bound(x []float64, i int, lower, upper float64) (solve.Bound, e
 
 // keepable returns how many steps a leg takes if all its points are kept.
 func (f *family) keepable(maxPoints int) (int, error) {
-	limit := max(1, maxKept/(f.Period*(f.Map.Dim*f.Map.Dim+8)))
+	limit := max(1, maxKept/(f.Period*(f.Dim*f.Dim+8)))
 	if maxPoints > limit {
 		return 0, fmt.Errorf("the MaxPoints is %d; there is room to keep %d orbits of this size", maxPoints, limit)
 	}
@@ -191,17 +193,10 @@ func failed(ctx context.Context, err error) error {
 	return check.First("bifurcation", err)
 }
 
-// opposite returns -v.
-func opposite(v []float64) []float64 {
-	negated := make([]float64, len(v))
-	for i, value := range v {
-		negated[i] = -value
+// public turns a solver's failure into the error that users get.
+func public(err error) error {
+	if failure, ok := errors.AsType[*solve.Failure](err); ok {
+		return (*dyn.ConvergenceError)(failure)
 	}
-	return negated
-}
-
-// exhausted words the warning of a continuation that ran out of points at p.
-func exhausted(p Point) string {
-	return fmt.Sprintf("MaxPoints ended it at %s = %.8g, where its largest coordinate is %.3g; raise MaxPoints, unless the orbit is escaping",
-		p.Param, p.Value, shooting.Largest(p.Cycle.Points.RawMatrix().Data))
+	return err
 }

@@ -3,9 +3,7 @@ package bifurcation
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"slices"
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/solve"
@@ -70,19 +68,19 @@ func Follow(ctx context.Context, m dyn.Map, cycle periodic.Cycle, param string, 
 	trace := f.trace(s.MaxStep, maxPoints, s.Upper-s.Lower)
 	trace.Bounds = []solve.Bound{bound}
 
-	path, err := bothWays(trace, s.Progress, func(trace solve.TraceSettings, stepped func()) (leg, error) {
-		var l leg
+	whole, err := bothWays(trace, s.Progress, func(trace solve.TraceSettings, stepped func()) (path, error) {
+		var l path
 		w := walker{family: f}
 		end, err := w.walk(ctx, x, trace, func(s sample) bool {
-			if l.points = append(l.points, s.Point); s.Kind == Regular {
+			if l.Points = append(l.Points, s.Point); s.Kind == Regular {
 				stepped()
 			}
 			return true
 		})
-		l.end, l.setOut, l.warnings = end, w.setOut, w.warnings
+		l.End, l.Direction, l.Warnings = end, w.setOut, w.warnings
 		return l, err
 	})
-	b := Branch{Points: path.points, Closed: path.end == solve.Closed, Warnings: path.warnings}
+	b := Branch{Points: whole.Points, Closed: whole.End == solve.Closed, Warnings: whole.Warnings}
 	for _, p := range b.Points {
 		if p.Kind != Regular {
 			b.Bifurcations = append(b.Bifurcations, p)
@@ -91,42 +89,33 @@ func Follow(ctx context.Context, m dyn.Map, cycle periodic.Cycle, param string, 
 	return b, failed(ctx, err)
 }
 
-// leg is a continuation in one direction.
-type leg struct {
-	points   []Point
-	setOut   []float64 // the first tangent
-	end      solve.End
-	warnings []string
-}
+// path is a continuation in one direction, or in both.
+type path = solve.Path[Point]
 
-// bothWays runs a continuation forwards and, unless it closes, backwards, and
-// joins the two. The continuation calls stepped after each step.
-func bothWays(trace solve.TraceSettings, progress func(done, total int), run func(trace solve.TraceSettings, stepped func()) (leg, error)) (leg, error) {
+// bothWays is [solve.BothWays], with progress and with words for how each way
+// ended. The continuation calls stepped after each step.
+func bothWays(trace solve.TraceSettings, progress func(done, total int), run func(trace solve.TraceSettings, stepped func()) (path, error)) (path, error) {
 	if progress == nil {
 		progress = func(int, int) {}
 	}
 	steps := 0
 	defer func() { progress(steps, steps) }()
-	var errs []error
-	oneWay := func() leg {
+	return solve.BothWays(trace, func(trace solve.TraceSettings) (path, error) {
 		l, err := run(trace, func() { steps++; progress(steps, 2*trace.MaxPoints) })
-		switch last := len(l.points) - 1; {
-		case err != nil && last < 0:
-			errs = append(errs, fmt.Errorf("cannot start: %w; check that the cycle belongs to this map and its parameters", err))
-		case err != nil:
-			errs = append(errs, fmt.Errorf("stopped at %s = %.10g: %w; narrow the range, or use the part returned", l.points[last].Param, l.points[last].Value, err))
-		case l.end == solve.Exhausted:
-			l.warnings = append(l.warnings, exhausted(l.points[last]))
+		if len(l.Points) == 0 {
+			return l, cannotStart(err)
 		}
-		return l
-	}
-	whole := oneWay()
-	if len(whole.points) > 0 && whole.end != solve.Closed {
-		trace.Direction = opposite(whole.setOut)
-		back := oneWay()
-		slices.Reverse(back.points)
-		whole.points = append(back.points[:max(len(back.points)-1, 0)], whole.points...)
-		whole.warnings = append(back.warnings, whole.warnings...)
-	}
-	return whole, errors.Join(errs...)
+		last := l.Points[len(l.Points)-1]
+		if err != nil {
+			err = fmt.Errorf("stopped at %s = %.10g: %w; narrow the range, or use the part returned", last.Param, last.Value, public(err))
+		} else if l.End == solve.Exhausted {
+			l.Warnings = append(l.Warnings, fmt.Sprintf("MaxPoints ended it at %s = %.8g, where its largest coordinate is %.3g; raise MaxPoints, unless the orbit is escaping",
+				last.Param, last.Value, solve.MaxNorm(last.Cycle.Points.RawMatrix().Data)))
+		}
+		return l, err
+	})
+}
+
+func cannotStart(err error) error {
+	return fmt.Errorf("cannot start: %w; check that the cycle belongs to this map and its parameters", public(err))
 }

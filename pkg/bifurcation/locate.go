@@ -13,7 +13,6 @@ import (
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
-	"example.org/itinera/pkg/internal/shooting"
 	"example.org/itinera/pkg/internal/solve"
 	"example.org/itinera/pkg/periodic"
 )
@@ -47,7 +46,7 @@ func (s Settings) check(kind Kind, dim int) error {
 		return checkSteps(0, s.MaxPoints)
 	case s.Multiplier != 0:
 		return errors.New("set Multiplier or Direction, not both")
-	case shooting.Largest(s.Direction) == 0:
+	case solve.MaxNorm(s.Direction) == 0:
 		return errors.New("the Direction is zero; leave it nil to take any multiplier")
 	}
 	return errors.Join(check.Vector("Direction", s.Direction, dim), checkSteps(0, s.MaxPoints))
@@ -73,9 +72,9 @@ func Locate(ctx context.Context, m dyn.Map, cycle periodic.Cycle, kind Kind, par
 	forward := newScout(ctx, f, x, trace, kind, s)
 	defer forward.stop()
 	if forward.advance(); forward.done {
-		return Point{}, failed(ctx, fmt.Errorf("cannot start: %w; check that the cycle belongs to this map and its parameters", forward.err))
+		return Point{}, failed(ctx, cannotStart(forward.err))
 	}
-	trace.Direction = opposite(forward.setOut)
+	trace.Direction = solve.Opposite(forward.setOut)
 	backward := newScout(ctx, f, x, trace, kind, s)
 	defer backward.stop()
 	// The scout that has gone less far moves, so the nearest find comes first.
@@ -115,7 +114,7 @@ type scout struct {
 func newScout(ctx context.Context, f *family, x []float64, trace solve.TraceSettings, kind Kind, choice Settings) *scout {
 	s := &scout{walker: walker{family: f}, kind: kind, choice: choice}
 	if choice.Direction != nil {
-		s.reference = cmplxs.Complex(make([]complex128, f.Map.Dim), choice.Direction, make([]float64, f.Map.Dim))
+		s.reference = cmplxs.Complex(make([]complex128, f.Dim), choice.Direction, make([]float64, f.Dim))
 	}
 	s.pull, s.stop = iter.Pull(func(yield func(sample) bool) { s.end, s.err = s.walk(ctx, x, trace, yield) })
 	return s

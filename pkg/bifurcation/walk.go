@@ -10,7 +10,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.org/itinera/pkg/internal/shooting"
 	"example.org/itinera/pkg/internal/solve"
 	"example.org/itinera/pkg/periodic"
 )
@@ -95,13 +94,13 @@ func (w *walker) visit(ctx context.Context, x, tangent []float64) (samples []sam
 	next.rate = tangent[w.Size()] / w.curve.Scale[w.Size()]
 	if w.last.x == nil {
 		w.last, w.setOut = next, tangent
-		if least := w.LeastPeriod(x, 1e-12*shooting.Largest(x[:w.Size()])); least < w.Period {
+		if least := w.LeastPeriod(x, 1e-12*solve.MaxNorm(x[:w.Size()])); least < w.Period {
 			return nil, false, fmt.Errorf("the cycle has %d points, but its least period is %d; pass one from package periodic", w.Period, least)
 		}
 		return []sample{next}, false, nil
 	}
 	samples = append(w.crossings(ctx, w.last, next, next, bisections), next)
-	if shooting.Largest(w.splitting(x)) < shooting.Largest(w.splitting(w.last.x)) {
+	if solve.MaxNorm(w.splitting(x)) < solve.MaxNorm(w.splitting(w.last.x)) {
 		var flip Point
 		if flip, ends = w.halving(ctx, next); ends {
 			samples = append(samples, sample{Point: flip, length: next.length})
@@ -116,13 +115,13 @@ func (w *walker) visit(ctx context.Context, x, tangent []float64) (samples []sam
 func (w *walker) halving(ctx context.Context, s sample) (Point, bool) {
 	const near = 0.01
 	splitting := w.splitting(s.x)
-	gap := shooting.Largest(splitting)
+	gap := solve.MaxNorm(splitting)
 	if gap > near*w.size || !slices.ContainsFunc(s.Cycle.Multipliers, func(mu complex128) bool { return cmplx.Abs(mu-1) < near }) {
 		return Point{}, false
 	}
 	half := w.withPeriod(w.Period / 2)
 	mean := append(floats.AddScaledTo(make([]float64, half.Size()), s.x[:half.Size()], -0.5, splitting), s.Value)
-	v := make([]complex128, w.Map.Dim)
+	v := make([]complex128, w.Dim)
 	for i := range v {
 		v[i] = complex(splitting[i]/floats.Norm(splitting[:len(v)], 2), 0)
 	}

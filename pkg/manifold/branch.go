@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/solve"
 	"example.org/itinera/pkg/periodic"
 )
 
@@ -196,7 +197,7 @@ func (o origin) branch() Branch {
 // offsetAt returns the offset of a seed at that distance from the periodic
 // point, in units of the point's size where that is above 1.
 func (o origin) offsetAt(distance float64) float64 {
-	return distance * max(1, largest(o.point)) / largest(o.vector)
+	return distance * max(1, solve.MaxNorm(o.point)) / solve.MaxNorm(o.vector)
 }
 
 // sides returns the signs of the offsets that make up an invariant branch: a

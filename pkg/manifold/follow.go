@@ -69,20 +69,13 @@ func Follow(ctx context.Context, x Intersection, free []string, s FollowSettings
 	if trace.Direction, err = sys.heading(ctx, start); err != nil {
 		return Path{}, sys.failure(ctx, err, "manifold: the curve has no direction at the intersection: %w")
 	}
-	f := follower{settings: s, driftLimit: driftLimit * sys.size(start)}
-	end, forwardErr := f.follow(ctx, *sys, start, trace)
-	var backwardErr error
-	if end != solve.Closed && len(f.stops) > 0 {
-		slices.Reverse(f.stops)
-		f.stops = f.stops[:len(f.stops)-1] // the start is visited again
-		floats.Scale(-1, trace.Direction)
-		_, backwardErr = f.follow(ctx, *sys, start, trace)
-		slices.Reverse(f.stops)
-	}
+	whole, err := solve.BothWays(trace, func(trace solve.TraceSettings) (solve.Path[stop], error) {
+		return sys.follow(ctx, start, trace, s.Progress)
+	})
 	if err := ctx.Err(); err != nil {
 		return Path{}, err
 	}
-	return f.path(end == solve.Closed), errors.Join(forwardErr, backwardErr)
+	return newPath(whole, driftLimit*sys.size(start)), err
 }
 
 // unknowns returns the system that x lies on, and its unknowns. It keeps the
@@ -150,7 +143,7 @@ func (s *system) heading(ctx context.Context, u []float64) ([]float64, error) {
 	null := mat.Col(nil, len(lengths)-1, &v)
 	floats.Div(null, lengths)
 	direction := make([]float64, len(u))
-	floats.ScaleTo(s.params(direction), math.Copysign(1/largest(s.params(null)), null[len(null)-1]), s.params(null))
+	floats.ScaleTo(s.params(direction), math.Copysign(1/solve.MaxNorm(s.params(null)), null[len(null)-1]), s.params(null))
 	return direction, nil
 }
 
@@ -160,17 +153,11 @@ type stop struct {
 	drift         float64
 }
 
-type follower struct {
-	settings   FollowSettings
-	driftLimit float64
-	stops      []stop
-	warnings   []string
-}
-
-// follow appends the curve in one direction. It moves the anchors of its own
-// copy of the system.
-func (f *follower) follow(ctx context.Context, sys system, start []float64, trace solve.TraceSettings) (solve.End, error) {
-	before := len(f.stops)
+// follow traces the curve in one direction. It moves the anchors of its own copy
+// of the system.
+func (s *system) follow(ctx context.Context, start []float64, trace solve.TraceSettings, progress func(done, total int)) (part solve.Path[stop], err error) {
+	sys := *s
+	part.Direction = trace.Direction
 	trace.Displacement = sys.displacement
 	trace.Visit = func(u, _ []float64) error {
 		here, err := sys.at(ctx, u)
@@ -182,20 +169,19 @@ func (f *follower) follow(ctx context.Context, sys system, start []float64, trac
 		_, second := sys.seedError(here, u, 1)
 		point := slices.Clone(sys.point(u, 0, sys.steps[0]))
 		sys.Wrap(point)
-		f.stops = append(f.stops, stop{slices.Clone(sys.params(u)), point, max(first, second)})
-		if f.settings.Progress != nil {
-			f.settings.Progress(len(f.stops)-before, trace.MaxPoints)
+		part.Points = append(part.Points, stop{slices.Clone(sys.params(u)), point, max(first, second)})
+		if progress != nil {
+			progress(len(part.Points), trace.MaxPoints)
 		}
 		return nil
 	}
-	end, err := solve.Trace(ctx, sys.multipleShooting(ctx), start, trace)
-	if err != nil {
-		return end, sys.failure(ctx, err, "manifold: following the intersection: %w; set Lower and Upper to stop before that point")
+	if part.End, err = solve.Trace(ctx, sys.multipleShooting(ctx), start, trace); err != nil {
+		return part, sys.failure(ctx, err, "manifold: following the intersection: %w; set Lower and Upper to stop before that point")
 	}
-	if end == solve.Exhausted {
-		f.warnings = append(f.warnings, fmt.Sprintf("the curve was cut at MaxPoints = %d; raise it, or set Lower and Upper", trace.MaxPoints))
+	if part.End == solve.Exhausted {
+		part.Warnings = append(part.Warnings, fmt.Sprintf("the curve was cut at MaxPoints = %d; raise it, or set Lower and Upper", trace.MaxPoints))
 	}
-	return end, nil
+	return part, nil
 }
 
 // displacement compares two values of the unknowns. It leaves out the offsets:
@@ -210,19 +196,19 @@ func (s *system) displacement(dst, a, b []float64) {
 	}
 }
 
-func (f *follower) path(closed bool) Path {
-	if len(f.stops) == 0 {
+func newPath(whole solve.Path[stop], driftLimit float64) Path {
+	rows := len(whole.Points)
+	if rows == 0 {
 		return Path{}
 	}
-	rows := len(f.stops)
-	p := Path{Closed: closed, Warnings: slices.Compact(f.warnings),
-		Values: mat.NewDense(rows, len(f.stops[0].values), nil), Points: mat.NewDense(rows, len(f.stops[0].point), nil)}
+	p := Path{Closed: whole.End == solve.Closed, Warnings: slices.Compact(whole.Warnings),
+		Values: mat.NewDense(rows, len(whole.Points[0].values), nil), Points: mat.NewDense(rows, len(whole.Points[0].point), nil)}
 	strays := 0
-	for i, s := range f.stops {
+	for i, s := range whole.Points {
 		p.Values.SetRow(i, s.values)
 		p.Points.SetRow(i, s.point)
 		p.Drifts = append(p.Drifts, s.drift)
-		if !(s.drift <= f.driftLimit) {
+		if !(s.drift <= driftLimit) {
 			strays++
 		}
 	}

@@ -212,7 +212,7 @@ func (s *system) degeneracy(u []float64, meeting *mat.Dense) string {
 	switch {
 	case !(across(first, second) > parallel*norm(first)):
 		return "the two arcs are parallel at the root, as they are when both are one piece of one branch"
-	case largest([]float64{offsets[0] * norm(first), offsets[1] * norm(second)}) <= unmoved*max(1, s.size(u)):
+	case solve.MaxNorm([]float64{offsets[0] * norm(first), offsets[1] * norm(second)}) <= unmoved*max(1, s.size(u)):
 		return "the root is the periodic point itself"
 	}
 	return ""
@@ -247,7 +247,7 @@ func (s *Seed) rescale(direction []float64) {
 	if direction == nil || o.scaleVector(direction) != nil {
 		return
 	}
-	lead := slices.IndexFunc(o.vector, func(v float64) bool { return math.Abs(v) == largest(o.vector) })
+	lead := slices.IndexFunc(o.vector, func(v float64) bool { return math.Abs(v) == solve.MaxNorm(o.vector) })
 	s.Offset *= s.Branch.Direction[lead] / o.vector[lead]
 	s.Branch.Direction = o.vector
 }

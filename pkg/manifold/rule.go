@@ -10,6 +10,7 @@ import (
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/solve"
 )
 
 const (
@@ -152,15 +153,7 @@ func product(a mat.Matrix, x []float64) []float64 {
 
 func norm(x []float64) float64 { return math.Sqrt(floats.Dot(x, x)) }
 
-// largest returns the greatest magnitude in x, or NaN if x holds one.
-func largest(x []float64) (size float64) {
-	for _, v := range x {
-		size = max(size, math.Abs(v))
-	}
-	return size
-}
-
-func finite(x []float64) bool { return check.IsFinite(largest(x)) }
+func finite(x []float64) bool { return check.IsFinite(solve.MaxNorm(x)) }
 
 // across returns the length of the part of v that is at right angles to along.
 func across(v, along []float64) float64 {

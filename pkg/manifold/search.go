@@ -161,7 +161,7 @@ func (s *system) sharedSteps(u []float64) (shared int) {
 // same reports whether two intersections are one. Their seeds may differ by a
 // return, which moves the root by about the drift.
 func (x Intersection) same(y Intersection) bool {
-	near := 1e-7*largest(x.Legs[0].Points.RawMatrix().Data) + 10*(x.Legs[0].Drift+x.Legs[1].Drift+y.Legs[0].Drift+y.Legs[1].Drift)
+	near := 1e-7*solve.MaxNorm(x.Legs[0].Points.RawMatrix().Data) + 10*(x.Legs[0].Drift+x.Legs[1].Drift+y.Legs[0].Drift+y.Legs[1].Drift)
 	gap := make([]float64, len(x.Point))
 	x.Map.Displacement(gap, x.Point, y.Point)
 	return norm(gap) <= near && floats.EqualFunc(x.Values, y.Values, func(a, b float64) bool { return math.Abs(a-b) <= near })

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"example.org/itinera/pkg/internal/solve"
 )
 
 // Seed names a point of an α-branch: the image, after Steps steps of the map, of
@@ -88,12 +90,12 @@ func (r rule) trace(o origin, offset float64, steps int, visit func(x []float64)
 	x, next, weight := o.seed(lower*pitch), o.seed((lower+1)*pitch), offset/pitch-lower
 	r.Wrap(x)
 	r.Wrap(next)
-	parted, between := 0x1p17*pitch*largest(o.vector), make([]float64, r.Dim)
+	parted, between := 0x1p17*pitch*solve.MaxNorm(o.vector), make([]float64, r.Dim)
 	for k := 0; ; k++ {
 		current := x
 		if next != nil {
 			r.Displacement(between, next, x)
-			apart := largest(between)
+			apart := solve.MaxNorm(between)
 			current = floats.AddScaledTo(between, x, weight, between)
 			r.Wrap(current)
 			if !(apart < parted) {

@@ -12,6 +12,7 @@ import (
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/shooting"
 	"example.org/itinera/pkg/internal/solve"
 )
 
@@ -75,7 +76,7 @@ func (s *system) guess(offsets [2]float64) []float64 {
 
 // size returns the largest coordinate along the legs.
 func (s *system) size(u []float64) float64 {
-	return max(largest(s.points(u, 0)), largest(s.points(u, 1)))
+	return max(solve.MaxNorm(s.points(u, 0)), solve.MaxNorm(s.points(u, 1)))
 }
 
 // setting is the map and the two branches at some values of the free parameters.
@@ -243,7 +244,7 @@ func (s *system) defects(f []float64, here setting, u []float64) {
 func (s *system) residual(here setting, u []float64) float64 {
 	f := make([]float64, (s.steps[0]+s.steps[1]+3)*s.Dim)
 	s.defects(f, here, u)
-	return largest(f)
+	return solve.MaxNorm(f)
 }
 
 func (s *system) legJacobian(ctx context.Context, jac *solve.Matrix, here setting, leg int, u []float64) error {
@@ -257,20 +258,9 @@ func (s *system) legJacobian(ctx context.Context, jac *solve.Matrix, here settin
 		jac.Add(first+i, s.index(leg, 0)+i, -1)
 		jac.AddBlock(first+i, params, len(s.free), d.RawRowView(i)[1:])
 	}
-	inState, inParams := make([]float64, n*n), make([]float64, n*len(here.values))
+	step := shooting.New(shooting.Map{Dim: n, Params: here.values, Jacobian: here.Jacobian, ParamJacobian: here.ParamJacobian, Wrap: here.Wrap}, 1, s.free...)
 	for k := range s.steps[leg] {
-		row, x := s.equation(leg, k+1), s.point(u, leg, k)
-		here.Jacobian(inState, x, here.values)
-		jac.AddBlock(row, s.index(leg, k), n, inState)
-		if len(s.free) > 0 {
-			here.ParamJacobian(inParams, x, here.values)
-		}
-		for i := range n {
-			jac.Add(row+i, s.index(leg, k+1)+i, -1)
-			for j, at := range s.free {
-				jac.Add(row+i, params+j, inParams[i*len(here.values)+at])
-			}
-		}
+		step.AddStep(jac, s.equation(leg, k+1), u, s.index(leg, k), s.index(leg, k+1), params)
 	}
 	return nil
 }
@@ -298,6 +288,9 @@ func (s *system) polish(ctx context.Context, reduced []float64, newton solve.Set
 func (s *system) failure(ctx context.Context, err error, format string) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
+	}
+	if failure, ok := errors.AsType[*solve.Failure](err); ok {
+		err = (*dyn.ConvergenceError)(failure)
 	}
 	if stalled := (*dyn.ConvergenceError)(nil); errors.As(err, &stalled) && len(stalled.Iterate) == s.offsetIndex(2)+len(s.free) {
 		stalled.Iterate = slices.Clip(s.reduce(stalled.Iterate))

@@ -11,6 +11,7 @@ import (
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/solve"
 )
 
 // Plane is the set of points x with Normal·x = Level.
@@ -204,7 +205,7 @@ func (p probe) meet(inside, outside float64, steps int, home float64) Contact {
 		}
 	}
 	c := Contact{Point: image(outside), Seed: p.origin.named(outside, steps), Warnings: p.origin.warnings()}
-	if miss := math.Abs(p.plane.height(c.Point)) / norm(p.plane.Normal); !(miss <= 1e-6*max(1, largest(c.Point))) {
+	if miss := math.Abs(p.plane.height(c.Point)) / norm(p.plane.Normal); !(miss <= 1e-6*max(1, solve.MaxNorm(c.Point))) {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("Point is %.2g from the plane: the map is discontinuous, "+
 			"or stretches the seeds beyond their precision", miss))
 	}

@@ -3,11 +3,13 @@ package periodic
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
 
+	"example.org/itinera/internal/probe"
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/shooting"
@@ -45,16 +47,16 @@ func Find(ctx context.Context, m dyn.Map, guess []float64, period int, s Setting
 	if err := check.First("periodic", check.Vector("the guess", guess, m.Dim), shooting.CheckPeriod("the period", period, m.Dim)); err != nil {
 		return Cycle{}, err
 	}
-	equations := shooting.New(m, period)
+	equations := newEquations(m, period)
 	orbit := make([]float64, equations.Size())
 	copy(orbit, guess)
 	m.Wrap(equations.Point(orbit, 0))
-	escaped := 1e6 * max(1, shooting.Largest(guess))
+	escaped := 1e6 * max(1, solve.MaxNorm(guess))
 	for k := 1; k < period; k++ {
 		point := equations.Point(orbit, k)
 		m.Func(point, equations.Point(orbit, k-1), equations.Params)
 		m.Wrap(point)
-		if !(shooting.Largest(point) < escaped) {
+		if !(solve.MaxNorm(point) < escaped) {
 			copy(point, orbit)
 		}
 	}
@@ -82,19 +84,15 @@ func Refine(ctx context.Context, m dyn.Map, points mat.Matrix, s Settings) (Cycl
 
 // refineGuess is refine, after the checks of the map that a user's guess allows.
 func refineGuess(ctx context.Context, m dyn.Map, orbit []float64, s Settings) (Cycle, error) {
-	equations, sizes := shooting.New(m, len(orbit)/m.Dim), make([]float64, m.Dim)
+	equations, sizes := newEquations(m, len(orbit)/m.Dim), make([]float64, m.Dim)
 	for j, v := range orbit {
 		sizes[j%m.Dim] = max(sizes[j%m.Dim], math.Abs(v))
 	}
-	first := equations.Point(orbit, 0)
 	newton, err := s.newton()
-	if err = cmp.Or(err, equations.CheckFunc(first)); err == nil && m.Jacobian == nil {
-		err = equations.CheckJacobian(first, sizes)
-	}
-	if err != nil {
+	if err := cmp.Or(err, checkMap(m, equations, equations.Point(orbit, 0), sizes)); err != nil {
 		return Cycle{}, fmt.Errorf("periodic: %w", err)
 	}
-	if unit := shooting.Largest(sizes); unit > 0 && unit < smallUnit {
+	if unit := solve.MaxNorm(sizes); unit > 0 && unit < smallUnit {
 		newton.Tolerance = cmp.Or(newton.Tolerance, 1e-10) * max(unit, 1e-13)
 	}
 	return refine(ctx, equations, orbit, newton)
@@ -105,8 +103,8 @@ func refine(ctx context.Context, equations *shooting.Equations, orbit []float64,
 	if ctx.Err() != nil {
 		return Cycle{}, ctx.Err()
 	}
-	if err != nil {
-		return Cycle{}, fmt.Errorf("periodic: found no orbit of period %d: %w; try a closer guess, or Search", equations.Period, err)
+	if failure, ok := errors.AsType[*solve.Failure](err); ok {
+		return Cycle{}, fmt.Errorf("periodic: found no orbit of period %d: %w; try a closer guess, or Search", equations.Period, (*dyn.ConvergenceError)(failure))
 	}
 	if least := equations.LeastPeriod(root.X, shooting.Resolution(root)); least < equations.Period {
 		shorter := shooting.New(equations.Map, least)
@@ -116,12 +114,29 @@ func refine(ctx context.Context, equations *shooting.Equations, orbit []float64,
 }
 
 func newCycle(equations *shooting.Equations, orbit []float64) (Cycle, error) {
-	floquet, err := shooting.NewFloquet(equations.Jacobians(orbit), equations.Map.Dim)
+	multipliers, eigenvectors, err := equations.Floquet(orbit)
 	if err != nil {
 		return Cycle{}, fmt.Errorf("periodic: %w", err)
 	}
-	return Cycle{
-		Period: equations.Period, Points: equations.Points(orbit), Residual: equations.Residual(orbit),
-		Multipliers: floquet.Multipliers, Eigenvectors: floquet.Eigenvectors(),
-	}, nil
+	return Cycle{equations.Period, equations.Points(orbit), multipliers, eigenvectors, equations.Residual(orbit)}, nil
+}
+
+func newEquations(m dyn.Map, period int) *shooting.Equations {
+	m = m.WithDerivatives()
+	return shooting.New(shooting.Map{Dim: m.Dim, Params: m.ParamValues(), Func: m.Func, Jacobian: m.Jacobian, Wrap: m.Wrap, Displacement: m.Displacement}, period)
+}
+
+// checkMap tries the map's Func at a point, and its finite differences on the
+// scale of those sizes.
+func checkMap(m dyn.Map, e *shooting.Equations, point, sizes []float64) error {
+	if err := probe.Func(m.Func, e.Wrapped(point), e.Params); err != nil || m.Jacobian != nil {
+		return err
+	}
+	image := func(dst, x []float64) { m.Func(dst, e.Wrapped(x), e.Params) }
+	column := func(j int) []float64 {
+		jacobian := mat.NewDense(m.Dim, m.Dim, nil)
+		e.JacobianAt(jacobian.RawMatrix().Data, point)
+		return mat.Col(nil, j, jacobian)
+	}
+	return probe.Differences(image, column, point, sizes, m.Moduli)
 }

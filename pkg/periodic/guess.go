@@ -30,7 +30,7 @@ const (
 func newGuesser(equations *shooting.Equations, r region, seed uint64) *guesser {
 	return &guesser{
 		Equations: equations, region: r, source: rng.New(seed),
-		guess: make([]float64, equations.Size()), trail: make([]float64, equations.Size()+(maxTrail+1)*equations.Map.Dim),
+		guess: make([]float64, equations.Size()), trail: make([]float64, equations.Size()+(maxTrail+1)*equations.Dim),
 	}
 }
 
@@ -64,7 +64,7 @@ func (g *guesser) scatter(point []float64) {
 	for i := range point {
 		point[i] = g.region.lower[i] + g.region.width[i]*g.source.Float64()
 	}
-	g.Map.Wrap(point)
+	g.Wrap(point)
 }
 
 // iterate extends the first point to count of them, and starts afresh wherever
@@ -72,8 +72,8 @@ func (g *guesser) scatter(point []float64) {
 func (g *guesser) iterate(points []float64, count int) {
 	for k := 1; k < count; k++ {
 		point := g.Point(points, k)
-		g.Map.Func(point, g.Point(points, k-1), g.Params)
-		g.Map.Wrap(point)
+		g.Func(point, g.Point(points, k-1), g.Params)
+		g.Wrap(point)
 		if !g.region.holds(point, escapeMargin) && g.strays(point) {
 			g.scatter(point)
 		}
@@ -99,7 +99,7 @@ func (g *guesser) nearReturn() {
 			best, least = k, gap
 		}
 	}
-	copy(g.guess, g.trail[best*g.Map.Dim:])
+	copy(g.guess, g.trail[best*g.Dim:])
 }
 
 // recall sets the guess to an orbit already found, from a random point of it.
@@ -109,7 +109,7 @@ func (g *guesser) recall() {
 	if g.source.IntN(2) == 0 {
 		age = min(age, int(g.logUniform(1, float64(len(g.found)+1)))-1)
 	}
-	orbit, at := g.found[len(g.found)-1-age], g.source.IntN(g.Period)*g.Map.Dim
+	orbit, at := g.found[len(g.found)-1-age], g.source.IntN(g.Period)*g.Dim
 	copy(g.guess[copy(g.guess, orbit[at:]):], orbit[:at])
 }
 
@@ -141,7 +141,7 @@ func (g *guesser) disturb() {
 	for i := range point {
 		point[i] += size * g.region.width[i] * g.source.Uniform(-1, 1)
 	}
-	g.Map.Wrap(point)
+	g.Wrap(point)
 	g.iterate(g.guess, 1+g.source.IntN(g.Period))
 }
 

@@ -146,15 +146,12 @@ func newSearch(m dyn.Map, s SearchSettings) (*search, error) {
 		return nil, err
 	}
 	newton.Scale = slices.Repeat(r.scale(), s.Period)
-	equations := shooting.New(m, s.Period)
+	equations := newEquations(m, s.Period)
 	inside := make([]float64, m.Dim)
 	for i, u := range dyn.Uniform(m.Dim, 0, 1, 0) {
 		inside[i] = r.lower[i] + u*r.width[i]
 	}
-	if err = equations.CheckFunc(inside); err == nil && m.Jacobian == nil {
-		err = equations.CheckJacobian(inside, r.scale())
-	}
-	if err != nil {
+	if err := checkMap(m, equations, inside, r.scale()); err != nil {
 		return nil, err
 	}
 	return &search{
@@ -167,7 +164,7 @@ func newSearch(m dyn.Map, s SearchSettings) (*search, error) {
 func (s *search) try(ctx context.Context) {
 	s.status.Guesses++
 	root, err := s.solver.Newton(ctx, s.equations.Evaluate, s.guesser.next(), s.newton)
-	var failure *dyn.ConvergenceError
+	var failure *solve.Failure
 	if errors.As(err, &failure) && failure.Reason == solve.Singular {
 		root = solve.Root{X: failure.Iterate, Uncertainty: 1}
 	} else if err != nil {
@@ -177,7 +174,7 @@ func (s *search) try(ctx context.Context) {
 		return
 	}
 	// An iterate far round a torus has lost digits, and is solved again.
-	if root.X = s.equations.Points(root.X).RawMatrix().Data; s.equations.Map.Moduli != nil && err == nil && root.Residual > 1e-14*shooting.Largest(root.X) {
+	if root.X = s.equations.Points(root.X).RawMatrix().Data; slices.Max(s.region.moduli) > 0 && err == nil && root.Residual > 1e-14*solve.MaxNorm(root.X) {
 		if root, err = s.solver.Newton(ctx, s.equations.Evaluate, root.X, s.newton); err != nil {
 			return
 		}
@@ -202,7 +199,7 @@ func (s *search) try(ctx context.Context) {
 // resolution is shooting.Resolution, for a root whose steps were measured in the
 // region's scale.
 func (s *search) resolution(root solve.Root) float64 {
-	if unit := shooting.Largest(s.newton.Scale[:s.equations.Map.Dim]); unit < smallUnit {
+	if unit := solve.MaxNorm(s.newton.Scale[:s.equations.Dim]); unit < smallUnit {
 		root.X = floats.ScaleTo(make([]float64, len(root.X)), 1/unit, root.X)
 		return unit * shooting.Resolution(root)
 	}
@@ -215,7 +212,7 @@ func (s *search) cycles(ctx context.Context) ([]Cycle, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		first := s.region.first(orbit) * s.equations.Map.Dim
+		first := s.region.first(orbit) * s.equations.Dim
 		cycle, err := newCycle(s.equations, slices.Concat(orbit[first:], orbit[:first]))
 		if err != nil {
 			return nil, err

@@ -4,12 +4,10 @@
 package shooting
 
 import (
-	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
-	"example.org/itinera/internal/probe"
-	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/solve"
 )
@@ -47,33 +45,38 @@ func Flatten(field string, points mat.Matrix, dim int) ([]float64, error) {
 	return orbit, check.AllFinite(field, orbit)
 }
 
+// Map is what shooting needs of a dyn.Map that has both its derivatives.
+type Map struct {
+	Dim                           int
+	Params                        []float64
+	Func, Jacobian, ParamJacobian func(dst, x, p []float64)
+	Wrap                          func(x []float64)
+	Displacement                  func(dst, a, b []float64)
+}
+
 // Equations says that a map takes each point of an orbit to the next, and the
-// last to the first. The unknowns are the orbit and then the free parameters.
-// It serves one goroutine.
+// last to the first. The unknowns are the orbit and then the free parameters,
+// which each evaluation copies to Params. It serves one goroutine.
 type Equations struct {
-	Map    dyn.Map   // with both derivatives
-	Period int       // the number of points
-	Free   []int     // the positions of the free parameters in Params
-	Params []float64 // as the last evaluation left them
+	Map
+	Period int   // the number of points
+	Free   []int // the positions of the free parameters in Params
 
 	point, block, paramBlock []float64
 }
 
-// New returns the equations of the valid map m.
-func New(m dyn.Map, period int, free ...int) *Equations {
-	return &Equations{
-		Map: m.WithDerivatives(), Period: period, Free: free, Params: m.ParamValues(),
-		point: make([]float64, m.Dim), block: make([]float64, m.Dim*m.Dim), paramBlock: make([]float64, m.Dim*len(m.Params)),
-	}
+// New returns the equations of the orbits of m that have that period.
+func New(m Map, period int, free ...int) *Equations {
+	m.Params = slices.Clone(m.Params)
+	return &Equations{m, period, free, make([]float64, m.Dim), make([]float64, m.Dim*m.Dim), make([]float64, m.Dim*len(m.Params))}
 }
 
 // Size returns the number of equations, which is the length of an orbit.
-func (e *Equations) Size() int { return e.Period * e.Map.Dim }
+func (e *Equations) Size() int { return e.Period * e.Dim }
 
 // Point returns point k of the orbit that x begins with.
 func (e *Equations) Point(x []float64, k int) []float64 {
-	n := e.Map.Dim
-	return x[k*n : (k+1)*n : (k+1)*n]
+	return x[k*e.Dim:][:e.Dim:e.Dim]
 }
 
 func (e *Equations) setParams(x []float64) {
@@ -82,40 +85,40 @@ func (e *Equations) setParams(x []float64) {
 	}
 }
 
-// wrapped returns point on the map's torus, where a Func may expect it. The
-// unknowns themselves are never wrapped, so that they change smoothly.
-func (e *Equations) wrapped(point []float64) []float64 {
-	if e.Map.Moduli == nil {
-		return point
-	}
+// Wrapped returns a copy of point on the map's torus, where a Func may expect it,
+// until the next call. The unknowns are never wrapped, so that they change smoothly.
+func (e *Equations) Wrapped(point []float64) []float64 {
 	copy(e.point, point)
-	e.Map.Wrap(e.point)
+	e.Wrap(e.point)
 	return e.point
 }
 
 // Evaluate is a [solve.System] for the first Size equations.
 func (e *Equations) Evaluate(f []float64, jac *solve.Matrix, x []float64) {
 	e.setParams(x)
-	n := e.Map.Dim
 	for k := range e.Period {
-		next := (k + 1) % e.Period
-		point, defect := e.wrapped(e.Point(x, k)), e.Point(f, k)
-		e.Map.Func(defect, point, e.Params)
-		e.Map.Displacement(defect, defect, e.Point(x, next))
-		if jac == nil {
-			continue
+		next, defect := (k+1)%e.Period, e.Point(f, k)
+		e.Func(defect, e.Wrapped(e.Point(x, k)), e.Params)
+		e.Displacement(defect, defect, e.Point(x, next))
+		if jac != nil {
+			e.AddStep(jac, k*e.Dim, x, k*e.Dim, next*e.Dim, e.Size())
 		}
-		clear(e.block) // Gap works in it, and a Jacobian may leave its zeros unset
-		e.Map.Jacobian(e.block, point, e.Params)
-		jac.AddBlock(k*n, k*n, n, e.block)
-		if len(e.Free) > 0 {
-			e.Map.ParamJacobian(e.paramBlock, point, e.Params)
-		}
-		for i := range n {
-			jac.Add(k*n+i, next*n+i, -1)
-			for c, index := range e.Free {
-				jac.Add(k*n+i, e.Size()+c, e.paramBlock[i*len(e.Params)+index])
-			}
+	}
+}
+
+// AddStep adds to jac, from that row on, the derivatives of the defect of one
+// step. Its two points and the free parameters begin at those positions in x.
+func (e *Equations) AddStep(jac *solve.Matrix, row int, x []float64, from, to, params int) {
+	point := x[from : from+e.Dim]
+	e.JacobianAt(e.block, point)
+	jac.AddBlock(row, from, e.Dim, e.block)
+	if len(e.Free) > 0 {
+		e.ParamJacobian(e.paramBlock, e.Wrapped(point), e.Params)
+	}
+	for i := range e.Dim {
+		jac.Add(row+i, to+i, -1)
+		for c, index := range e.Free {
+			jac.Add(row+i, params+c, e.paramBlock[i*len(e.Params)+index])
 		}
 	}
 }
@@ -134,30 +137,15 @@ func (e *Equations) Jacobians(x []float64) []float64 {
 
 // JacobianAt sets dst to the map's Jacobian at any point, under Params.
 func (e *Equations) JacobianAt(dst, point []float64) {
-	clear(dst)
-	e.Map.Jacobian(dst, e.wrapped(point), e.Params)
-}
-
-// CheckFunc tries the map's Func at a point, as [probe.Func] does.
-func (e *Equations) CheckFunc(point []float64) error {
-	return probe.Func(e.Map.Func, e.wrapped(point), e.Params)
-}
-
-// CheckJacobian tries the map's Jacobian at a point, as [probe.Differences] does.
-func (e *Equations) CheckJacobian(point, sizes []float64) error {
-	image := func(dst, x []float64) { e.Map.Func(dst, e.wrapped(x), e.Params) }
-	column := func(j int) []float64 {
-		e.JacobianAt(e.block, point)
-		return mat.Col(nil, j, mat.NewDense(e.Map.Dim, e.Map.Dim, e.block))
-	}
-	return probe.Differences(image, column, point, sizes, e.Map.Moduli)
+	clear(dst) // a Jacobian may leave its zeros unset
+	e.Jacobian(dst, e.Wrapped(point), e.Params)
 }
 
 // Points returns the orbit in x, a point a row, on the map's torus if it has one.
 func (e *Equations) Points(x []float64) *mat.Dense {
-	points := mat.NewDense(e.Period, e.Map.Dim, nil)
+	points := mat.NewDense(e.Period, e.Dim, nil)
 	for k := range e.Period {
-		points.SetRow(k, e.wrapped(e.Point(x, k)))
+		points.SetRow(k, e.Wrapped(e.Point(x, k)))
 	}
 	return points
 }
@@ -166,23 +154,23 @@ func (e *Equations) Points(x []float64) *mat.Dense {
 func (e *Equations) Residual(x []float64) float64 {
 	f := make([]float64, e.Size())
 	e.Evaluate(f, nil, x)
-	return Largest(f)
+	return solve.MaxNorm(f)
 }
 
 // Gap returns the greatest difference, in any coordinate, between point k of
 // orbit a and point k+shift of orbit b. It stops early once that passes limit.
 func (e *Equations) Gap(a, b []float64, shift int, limit float64) float64 {
-	gap, difference := 0.0, e.block[:e.Map.Dim]
+	gap, difference := 0.0, e.block[:e.Dim]
 	for k := 0; k < e.Period && gap <= limit; k++ {
-		e.Map.Displacement(difference, e.Point(a, k), e.Point(b, (k+shift)%e.Period))
-		gap = max(gap, Largest(difference))
+		e.Displacement(difference, e.Point(a, k), e.Point(b, (k+shift)%e.Period))
+		gap = max(gap, solve.MaxNorm(difference))
 	}
 	return gap
 }
 
 // Resolution returns the distance within which another orbit is the same as root.
 func Resolution(root solve.Root) float64 {
-	size := Largest(root.X)
+	size := solve.MaxNorm(root.X)
 	return 1e-10*size + min(10*root.Step+100*root.Uncertainty+1e-14, 1e-4)*max(1, size)
 }
 
@@ -195,13 +183,4 @@ func (e *Equations) LeastPeriod(x []float64, resolution float64) int {
 		}
 	}
 	return e.Period
-}
-
-// Largest returns the greatest absolute value, or NaN if there is one.
-func Largest(values []float64) float64 {
-	largest := 0.0
-	for _, v := range values {
-		largest = max(largest, math.Abs(v))
-	}
-	return largest
 }

@@ -13,8 +13,9 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
-	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/rng"
+	"example.org/itinera/pkg/internal/solve"
 )
 
 const (
@@ -25,17 +26,13 @@ const (
 	negligible = 1e-14
 )
 
-// Floquet is the eigenproblem of the product of the Jacobians along an orbit.
+// floquet is the eigenproblem of the product of the Jacobians along an orbit.
 //
 // That product is never formed, since it would lose every multiplier below
 // 1e-16 of the largest. Orthogonal iteration round the orbit makes each factor
 // triangular, J_k·Q_k = Q_(k+1)·R_k, and parts the multipliers into groups of
 // like modulus, each with a small product of its own.
-type Floquet struct {
-	// Multipliers are in order of falling modulus. Of a conjugate pair, the
-	// one with the positive imaginary part is first.
-	Multipliers []complex128
-
+type floquet struct {
 	n, period, sweeps int
 	q, r              []float64  // Q_0 to Q_period, and R_0 to R_(period-1)
 	closing           *mat.Dense // Q_0ᵀ·Q_period, which is block diagonal
@@ -50,40 +47,54 @@ type mode struct {
 	vector     []complex128
 }
 
-// NewFloquet solves the eigenproblem of those n×n Jacobians.
-func NewFloquet(jacobians []float64, n int) (*Floquet, error) {
+// Floquet returns the multipliers and eigenvectors of the orbit in x, in the
+// order and with the phases that periodic.Cycle documents.
+func (e *Equations) Floquet(x []float64) ([]complex128, []*mat.CDense, error) {
+	jacobians, n := e.Jacobians(x), e.Dim
 	if check.AllFinite("", jacobians) != nil {
-		return nil, errors.New("the map's Jacobian is not finite on the orbit")
+		return nil, nil, errors.New("the map's Jacobian is not finite on the orbit")
 	}
-	f := &Floquet{n: n, period: len(jacobians) / (n * n), r: slices.Clone(jacobians)}
+	f := &floquet{n: n, period: len(jacobians) / (n * n), r: slices.Clone(jacobians)}
 	bounds := []int{0, n}
 	if f.period > 1 && n > 1 {
 		bounds = f.triangularize(jacobians)
 	}
 	for g := range len(bounds) - 1 {
 		if err := f.solveGroup(bounds[g], bounds[g+1]); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
 	slices.SortStableFunc(f.modes, func(a, b mode) int { return cmp.Compare(cmplx.Abs(b.multiplier), cmplx.Abs(a.multiplier)) })
-	for _, m := range f.modes {
-		f.Multipliers = append(f.Multipliers, m.multiplier)
+	multipliers, eigenvectors := make([]complex128, n), make([]*mat.CDense, f.period)
+	for k := range eigenvectors {
+		eigenvectors[k] = mat.NewCDense(n, n, nil)
 	}
-	return f, nil
+	for j, m := range f.modes {
+		multipliers[j] = m.multiplier
+		vectors := f.carry(m)
+		phase := leadingPhase(vectors[:n])
+		for i, v := range vectors {
+			eigenvectors[i/n].Set(i%n, j, v*phase+0) // adding 0 clears a negative zero
+		}
+	}
+	return multipliers, eigenvectors, nil
 }
 
-func (f *Floquet) factor(all []float64, k int) blas64.General {
+func (f *floquet) factor(all []float64, k int) blas64.General {
 	return blas64.General{Rows: f.n, Cols: f.n, Stride: f.n, Data: all[k*f.n*f.n : (k+1)*f.n*f.n]}
 }
 
 // triangularize returns the bounds of the groups.
-func (f *Floquet) triangularize(jacobians []float64) (bounds []int) {
+func (f *floquet) triangularize(jacobians []float64) (bounds []int) {
 	n := f.n
 	f.q, f.closing = make([]float64, (f.period+1)*n*n), mat.NewDense(n, n, nil)
 	tau, work := make([]float64, n), make([]float64, 64*n)
 	first, last := f.factor(f.q, 0), f.factor(f.q, f.period)
 	// A random basis lies in no invariant subspace, so the groups come out in order.
-	copy(last.Data, dyn.Uniform(n*n, -1, 1, 1))
+	source := rng.New(1)
+	for i := range last.Data {
+		last.Data[i] = source.Uniform(-1, 1)
+	}
 	lapack64.Geqrf(last, tau, work, len(work))
 	lapack64.Orgqr(last, tau, work, len(work))
 	for f.sweeps < maxSweeps && len(bounds) <= n {
@@ -115,7 +126,7 @@ func (f *Floquet) triangularize(jacobians []float64) (bounds []int) {
 	return bounds
 }
 
-func (f *Floquet) solveGroup(first, end int) error {
+func (f *floquet) solveGroup(first, end int) error {
 	size := end - first
 	product, next := mat.NewDense(size, size, nil), mat.NewDense(size, size, nil)
 	for i := range size {
@@ -127,7 +138,7 @@ func (f *Floquet) solveGroup(first, end int) error {
 		blas64.Gemm(blas.NoTrans, blas.NoTrans, 1, block, product.RawMatrix(), 0, next.RawMatrix())
 		product, next = next, product
 		values := product.RawMatrix().Data
-		_, shift := math.Frexp(Largest(values))
+		_, shift := math.Frexp(solve.MaxNorm(values))
 		for i, v := range values {
 			values[i] = math.Ldexp(v, -shift)
 		}
@@ -138,7 +149,7 @@ func (f *Floquet) solveGroup(first, end int) error {
 		product = next
 	}
 	var eigen mat.Eigen
-	if !check.IsFinite(Largest(product.RawMatrix().Data)) || !eigen.Factorize(product, mat.EigenRight) {
+	if !check.IsFinite(solve.MaxNorm(product.RawMatrix().Data)) || !eigen.Factorize(product, mat.EigenRight) {
 		return errors.New("the multipliers of the orbit cannot be computed")
 	}
 	var vectors mat.CDense
@@ -151,27 +162,6 @@ func (f *Floquet) solveGroup(first, end int) error {
 		f.modes = append(f.modes, m)
 	}
 	return nil
-}
-
-// Eigenvectors returns, for each point, a matrix whose column i is the unit
-// eigenvector of multiplier i. At the first point its largest element is real
-// and positive, and each Jacobian but the last takes it to a positive multiple
-// of the next.
-func (f *Floquet) Eigenvectors() []*mat.CDense {
-	all := make([]*mat.CDense, f.period)
-	for k := range all {
-		all[k] = mat.NewCDense(f.n, f.n, nil)
-	}
-	for j, m := range f.modes {
-		vectors := f.carry(m)
-		phase := leadingPhase(vectors[:f.n])
-		for k, dst := range all {
-			for i, v := range vectors[k*f.n : (k+1)*f.n] {
-				dst.Set(i, j, v*phase+0) // adding 0 clears a negative zero
-			}
-		}
-	}
-	return all
 }
 
 // leadingPhase returns the factor that makes the largest element real and
@@ -189,7 +179,7 @@ func leadingPhase(v []complex128) complex128 {
 // carry returns the mode's eigenvector at each point, one after another. It
 // goes backwards round the orbit, the way in which the stronger directions die
 // out (Ginelli et al., Phys. Rev. Lett. 99, 130601, 2007).
-func (f *Floquet) carry(m mode) []complex128 {
+func (f *floquet) carry(m mode) []complex128 {
 	n, end := f.n, m.first+len(m.vector)
 	vectors := make([]complex128, f.period*n)
 	if f.closing == nil { // a fixed point, or one dimension
@@ -232,7 +222,7 @@ func (f *Floquet) carry(m mode) []complex128 {
 
 // pullBack replaces z by the unit vector that R_k takes to a positive multiple
 // of it. Where R_k is singular, that is its null vector.
-func (f *Floquet) pullBack(z []complex128, k int) {
+func (f *floquet) pullBack(z []complex128, k int) {
 	r := f.factor(f.r, k).Data
 	for i := len(z) - 1; i >= 0; i-- {
 		row := r[i*f.n : i*f.n+len(z)]

@@ -10,9 +10,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
-	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
 )
 
@@ -83,7 +81,7 @@ type Solver struct {
 // 2004) and stops on their size, so the scaling of the equations does not
 // matter, nor does a residual that rounding keeps from falling.
 //
-// The error is the context's or a [*dyn.ConvergenceError], and has no prefix.
+// The error is the context's or a [*Failure], and has no prefix.
 func Newton(ctx context.Context, sys System, guess []float64, s Settings) (Root, error) {
 	return new(Solver).Newton(ctx, sys, guess, s)
 }
@@ -100,7 +98,7 @@ func (w *Solver) Newton(ctx context.Context, sys System, guess []float64, s Sett
 		}
 		w.jacobian.Reset(len(w.x))
 		sys(w.f, &w.jacobian, w.x)
-		if !check.IsFinite(maxAbs(w.f)) || !w.factors.Factor(&w.jacobian, w.scale) {
+		if !check.IsFinite(MaxNorm(w.f)) || !w.factors.Factor(&w.jacobian, w.scale) {
 			return Root{}, w.failure(NotFinite, iteration)
 		}
 		if iteration == limit {
@@ -113,10 +111,10 @@ func (w *Solver) Newton(ctx context.Context, sys System, guess []float64, s Sett
 			damping = 1
 		}
 		for !w.improves(damping, length) {
-			if (size <= 100*tolerance || w.atRoundingLevel(w.f)) && maxAbs(w.f) <= maxResidual {
+			if (size <= 100*tolerance || w.atRoundingLevel(w.f)) && MaxNorm(w.f) <= maxResidual {
 				return w.root(size, iteration)
 			}
-			if size <= maxUncertainty && maxAbs(w.f) <= maxResidual && w.settles() {
+			if size <= maxUncertainty && MaxNorm(w.f) <= maxResidual && w.settles() {
 				return w.root(size, iteration+1)
 			}
 			if damping /= 2; damping < cmp.Or(s.MinDamping, 1e-4) {
@@ -124,7 +122,7 @@ func (w *Solver) Newton(ctx context.Context, sys System, guess []float64, s Sett
 			}
 		}
 		w.x, w.trial, w.f, w.trialF = w.trial, w.x, w.trialF, w.f
-		if size <= tolerance && maxAbs(w.f) <= maxResidual {
+		if size <= tolerance && MaxNorm(w.f) <= maxResidual {
 			return w.root(size, iteration+1)
 		}
 	}
@@ -217,8 +215,19 @@ func (w *Solver) root(step float64, iterations int) (Root, error) {
 	if !(uncertainty <= maxUncertainty) && iterations > 0 {
 		return Root{}, w.failure(Singular, iterations)
 	}
-	return Root{slices.Clone(w.x), maxAbs(w.f), step, uncertainty, iterations}, nil
+	return Root{slices.Clone(w.x), MaxNorm(w.f), step, uncertainty, iterations}, nil
 }
+
+// Failure reports that no root was reached. Callers convert it to the
+// dyn.ConvergenceError that users get, which has the same fields.
+type Failure struct {
+	Reason     string
+	Iterate    []float64
+	Residual   float64
+	Iterations int
+}
+
+func (f *Failure) Error() string { return f.Reason }
 
 // NotFinite is the Reason of a failure at a point where the system is not defined.
 const NotFinite = "the equations or their derivatives are not finite"
@@ -228,32 +237,14 @@ const NotFinite = "the equations or their derivatives are not finite"
 const Singular = "the equations are singular, so that the root is not isolated"
 
 func (w *Solver) failure(reason string, iterations int) error {
-	return &dyn.ConvergenceError{Reason: reason, Iterate: slices.Clone(w.x), Residual: maxAbs(w.f), Iterations: iterations}
+	return &Failure{Reason: reason, Iterate: slices.Clone(w.x), Residual: MaxNorm(w.f), Iterations: iterations}
 }
 
-// maxAbs is NaN if any value is.
-func maxAbs(values []float64) float64 {
+// MaxNorm returns the greatest absolute value. It is NaN if any value is.
+func MaxNorm(values []float64) float64 {
 	largest := 0.0
 	for _, v := range values {
 		largest = max(largest, math.Abs(v))
 	}
 	return largest
-}
-
-// Condition returns the 2-norm condition number of the Jacobian of the square
-// system sys at x: as it stands, and after its columns are multiplied by scale
-// (nil as in [Settings]) and its rows brought to one size. It costs two dense
-// singular value decompositions.
-func Condition(sys System, x, scale []float64) (raw, scaled float64) {
-	var w Solver
-	w.begin(sys, x, scale)
-	w.jacobian.Reset(len(x))
-	sys(w.f, &w.jacobian, w.x)
-	if !w.factors.Factor(&w.jacobian, w.scale) {
-		return math.Inf(1), math.Inf(1)
-	}
-	dense := w.jacobian.Dense(len(x))
-	raw = mat.Cond(dense, 2)
-	dense.Apply(func(i, j int, v float64) float64 { return v * w.scale[j] * w.factors.rowScale[i] }, dense)
-	return raw, mat.Cond(dense, 2)
 }

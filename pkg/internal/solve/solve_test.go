@@ -9,9 +9,16 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/rng"
 )
+
+func uniform(n int, lower, upper float64, seed uint64) []float64 {
+	source, values := rng.New(seed), make([]float64, n)
+	for i := range values {
+		values[i] = source.Uniform(lower, upper)
+	}
+	return values
+}
 
 func TestFactorsAgreeWithGonum(t *testing.T) {
 	var factors Factors
@@ -28,14 +35,14 @@ func TestFactorsAgreeWithGonum(t *testing.T) {
 			}
 		}
 		for range seed % 4 {
-			a.AddBlock(source.IntN(n), 0, n, dyn.Uniform(n, -1, 1, source.Uint64()))
+			a.AddBlock(source.IntN(n), 0, n, uniform(n, -1, 1, source.Uint64()))
 		}
-		b, x := dyn.Uniform(n, -1, 1, seed), make([]float64, n)
+		b, x := uniform(n, -1, 1, seed), make([]float64, n)
 		var want mat.VecDense
 		if err := want.SolveVec(a.Dense(n), mat.NewVecDense(n, b)); err != nil {
 			t.Fatal(err)
 		}
-		factors.Factor(&a, dyn.Uniform(n, 0.1, 10, seed))
+		factors.Factor(&a, uniform(n, 0.1, 10, seed))
 		factors.Solve(x, b)
 		if miss := floats.Distance(x, want.RawVector().Data, 2) / floats.Norm(x, 2); !(miss < 1e-13*mat.Cond(a.Dense(n), 2)) {
 			t.Errorf("seed %d, size %d: relative error %g", seed, n, miss)
@@ -53,8 +60,8 @@ func TestFactorsAreStableAndSparseOnALongOrbit(t *testing.T) {
 		a.AddBlock(2*k, 2*((k+steps-1)%steps), 2, []float64{-0.95, -0.3, -0.3, -0.95})
 		a.Add(2*k, n-1, 1)
 	}
-	a.AddBlock(n-1, 0, n, dyn.Uniform(n, 0, 1, 1))
-	want, b, x := dyn.Uniform(n, -1, 1, 2), make([]float64, n), make([]float64, n)
+	a.AddBlock(n-1, 0, n, uniform(n, 0, 1, 1))
+	want, b, x := uniform(n, -1, 1, 2), make([]float64, n), make([]float64, n)
 	for i, row := range a.rows {
 		for _, e := range row {
 			b[i] += e.value * want[e.col]
@@ -86,9 +93,6 @@ func TestNewtonIgnoresScaling(t *testing.T) {
 	root, err := Newton(t.Context(), sys, []float64{9e-8, 5e8}, Settings{Scale: scale})
 	if err != nil || math.Abs(root.X[0]/2e-8-1) > 1e-14 || math.Abs(root.X[1]/1e8-1) > 1e-14 {
 		t.Fatalf("got %+v, %v", root, err)
-	}
-	if raw, scaled := Condition(sys, root.X, scale); raw < 1e15 || math.Abs(scaled-1) > 1e-12 {
-		t.Errorf("condition numbers %g and %g", raw, scaled)
 	}
 }
 
@@ -144,7 +148,7 @@ func TestTraceEnds(t *testing.T) {
 	if end, err = trace(t.Context(), TraceSettings{MaxPoints: 5}); end != Exhausted || err != nil || len(points) != 5 {
 		t.Errorf("five points: %v, %v with %d", end, err, len(points))
 	}
-	var failure *dyn.ConvergenceError
+	var failure *Failure
 	if _, err = trace(t.Context(), TraceSettings{}); !errors.As(err, &failure) || math.Abs(failure.Iterate[1]+0.5) > 1e-8 {
 		t.Errorf("at the edge of the domain: %v", err)
 	}

@@ -8,8 +8,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"example.org/itinera/pkg/dyn"
 )
 
 const (
@@ -92,7 +90,7 @@ func (c *Curve) bordered(origin, normal []float64) System {
 	for j := range weights {
 		weights[j] = normal[j] / (c.Scale[j] * c.Scale[j])
 	}
-	floats.Scale(1/maxAbs(weights), weights)
+	floats.Scale(1/MaxNorm(weights), weights)
 	return func(f []float64, jac *Matrix, x []float64) {
 		c.System(f[:last], jac, x)
 		f[last] = 0
@@ -151,7 +149,7 @@ func axis(n, index int) []float64 {
 // Continuation Methods (1990). The curve is closed when it returns to its start
 // in every unknown, so strands that are close in some of them do not mislead it.
 //
-// The error is the context's, Visit's or a [*dyn.ConvergenceError].
+// The error is the context's, Visit's or a [*Failure].
 func Trace(ctx context.Context, sys System, start []float64, s TraceSettings) (End, error) {
 	t := newTracer(sys, start, s)
 	if err := t.begin(ctx, start); err != nil {
@@ -261,9 +259,7 @@ func (t *tracer) advance(ctx context.Context) (End, error) {
 	}
 	f := make([]float64, len(t.x)-1)
 	t.curve.System(f, nil, t.x)
-	return Failed, &dyn.ConvergenceError{
-		Reason: "the curve cannot be followed further, even by the shortest step", Iterate: slices.Clone(t.x), Residual: maxAbs(f),
-	}
+	return Failed, &Failure{"the curve cannot be followed further, even by the shortest step", slices.Clone(t.x), MaxNorm(f), 0}
 }
 
 // next returns the point one step on, or the end of the curve if that is nearer.
@@ -339,3 +335,29 @@ func (t *tracer) closure(ctx context.Context) (Root, bool) {
 	t.Displacement(gap, floats.AddScaledTo(make([]float64, len(gap)), t.first, 10*closureGap, t.setOut), root.X)
 	return root, t.curve.dot(gap, t.heading) > 0
 }
+
+// Path is a curve, or the part of one that lies one way from its start.
+type Path[P any] struct {
+	Points    []P
+	Direction []float64 // in which it left its start
+	End       End
+	Warnings  []string
+}
+
+// BothWays calls trace with s and, unless the curve closes, again in the opposite
+// direction. It joins the parts, each of which begins with the start.
+func BothWays[P any](s TraceSettings, trace func(TraceSettings) (Path[P], error)) (Path[P], error) {
+	whole, err := trace(s)
+	if len(whole.Points) == 0 || whole.End == Closed {
+		return whole, err
+	}
+	s.Direction = Opposite(whole.Direction)
+	back, backErr := trace(s)
+	slices.Reverse(back.Points)
+	whole.Points = append(back.Points[:max(len(back.Points)-1, 0)], whole.Points...)
+	whole.Warnings = append(back.Warnings, whole.Warnings...)
+	return whole, errors.Join(err, backErr)
+}
+
+// Opposite returns -v.
+func Opposite(v []float64) []float64 { return floats.ScaleTo(make([]float64, len(v)), -1, v) }
