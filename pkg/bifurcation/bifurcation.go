@@ -118,9 +118,9 @@ func argMin(n int, cost func(i int) float64) int {
 	return best
 }
 
-// drift returns how far the multipliers have moved, with the plane shrunk into
+// multiplierShift returns how far the multipliers have moved, with the plane shrunk into
 // the unit disc so that a large one may change by a large amount.
-func drift(from, to []complex128) float64 {
+func multiplierShift(from, to []complex128) float64 {
 	shrunk := func(z complex128) complex128 { return cmplx.Rect(1-1/(1+cmplx.Abs(z)), cmplx.Phase(z)) }
 	free := make([]complex128, len(to))
 	for i, z := range to {

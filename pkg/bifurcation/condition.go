@@ -47,8 +47,8 @@ func newCondition(f *family, x []float64, kind Kind, mu complex128, v []complex1
 		c.parts, x = 2, append(x, cmplx.Phase(mu))
 	}
 	// v alone is orthogonal to the left eigenvector at a Jordan block.
-	for i, nudge := range dyn.Uniform(len(v), 0.1, 0.4, 1) {
-		c.column[i] += complex(nudge/math.Sqrt(float64(len(v))), 0)
+	for i, perturbation := range dyn.Uniform(len(v), 0.1, 0.4, 1) {
+		c.column[i] += complex(perturbation/math.Sqrt(float64(len(v))), 0)
 	}
 	unknowns := (f.Size() + 1) * c.parts
 	c.v, c.left[0], c.left[1] = make([]float64, unknowns), make([]float64, unknowns), make([]float64, unknowns)

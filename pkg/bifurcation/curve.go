@@ -62,13 +62,13 @@ func FollowCurve(ctx context.Context, start Point, xParam, yParam string, s Curv
 	}
 	c, x, err := start.condition(s.Tolerance, xParam, yParam)
 	if err := cmp.Or(err, check.Vector("Lower", s.Lower, 2), check.Vector("Upper", s.Upper, 2), checkSteps(s.MaxStep, s.MaxPoints)); err != nil {
-		return Curve{}, failed(ctx, err)
+		return Curve{}, prefixed(ctx, err)
 	}
 	xBound, xErr := c.bound(x, 0, s.Lower[0], s.Upper[0])
 	yBound, yErr := c.bound(x, 1, s.Lower[1], s.Upper[1])
-	maxPoints, tooMany := c.keepable(s.MaxPoints)
+	maxPoints, tooMany := c.pointLimit(s.MaxPoints)
 	if err := cmp.Or(xErr, yErr, tooMany); err != nil {
-		return Curve{}, failed(ctx, err)
+		return Curve{}, prefixed(ctx, err)
 	}
 	trace := c.trace(s.MaxStep, maxPoints, s.Upper[0]-s.Lower[0], s.Upper[1]-s.Lower[1])
 	trace.Bounds, trace.Direction = []solve.Bound{xBound, yBound}, make([]float64, len(x))
@@ -94,7 +94,7 @@ func FollowCurve(ctx context.Context, start Point, xParam, yParam string, s Curv
 			break
 		}
 	}
-	return curve, failed(ctx, err)
+	return curve, prefixed(ctx, err)
 }
 
 // follow goes one way along the curve.

@@ -42,7 +42,7 @@ func Double(ctx context.Context, flip Point, s DoubleSettings) (Point, error) {
 		err = cmp.Or(check.NonNegative("Amplitude", s.Amplitude), shooting.CheckPeriod("the doubled period", 2*c.Period, c.Dim))
 	}
 	if err != nil {
-		return Point{}, failed(ctx, err)
+		return Point{}, prefixed(ctx, err)
 	}
 	orbit, value, v := x[:c.Size()], x[c.Size()], c.v[:c.Size()]
 	origin, direction := slices.Concat(orbit, orbit, []float64{value}), slices.Concat(v, solve.Opposite(v), []float64{0})
@@ -51,7 +51,7 @@ func Double(ctx context.Context, flip Point, s DoubleSettings) (Point, error) {
 	doubled := c.withPeriod(2 * c.Period)
 	atFlip, err := doubled.point(origin)
 	if err != nil {
-		return Point{}, failed(ctx, err)
+		return Point{}, prefixed(ctx, err)
 	}
 	curve := solve.Curve{System: doubled.Evaluate, Newton: c.newton, Scale: doubled.metric(max(1, math.Abs(value)))}
 	curve.Newton.MaxIterations = 15
@@ -61,11 +61,11 @@ func Double(ctx context.Context, flip Point, s DoubleSettings) (Point, error) {
 		if err != nil || doubled.Gap(root.X, guess, 0, amplitude) > amplitude/2 {
 			continue
 		}
-		if p, err := doubled.point(root.X); err == nil && drift(atFlip.Cycle.Multipliers, p.Cycle.Multipliers) <= maxDrift/3 {
+		if p, err := doubled.point(root.X); err == nil && multiplierShift(atFlip.Cycle.Multipliers, p.Cycle.Multipliers) <= maxMultiplierShift/3 {
 			return p, nil
 		}
 	}
-	return Point{}, failed(ctx, fmt.Errorf("found no doubled orbit: %w; raise Amplitude, or vary another parameter", &dyn.ConvergenceError{
+	return Point{}, prefixed(ctx, fmt.Errorf("found no doubled orbit: %w; raise Amplitude, or vary another parameter", &dyn.ConvergenceError{
 		Reason: "Newton's method failed at every amplitude", Iterate: guess, Residual: doubled.Residual(guess),
 	}))
 }

@@ -145,9 +145,9 @@ func (f *family) point(x []float64) (Point, error) {
 	return p, p.Map.Validate()
 }
 
-// settle corrects the orbit in x at the map's own parameters, where that can be
+// correct solves for the orbit in x at the map's own parameters, where that can be
 // done. Just past a fold it cannot, and the continuation moves them.
-func (f *family) settle(ctx context.Context, x []float64) {
+func (f *family) correct(ctx context.Context, x []float64) {
 	if f.Residual(x) <= 1e-13*f.size { // this also sets Params
 		return
 	}
@@ -169,8 +169,8 @@ func (f *family) bound(x []float64, i int, lower, upper float64) (solve.Bound, e
 	return b, cmp.Or(f.rule.With(name, lower).Validate(), f.rule.With(name, upper).Validate())
 }
 
-// keepable returns how many steps a leg takes if all its points are kept.
-func (f *family) keepable(maxPoints int) (int, error) {
+// pointLimit returns how many steps a leg takes if all its points are kept.
+func (f *family) pointLimit(maxPoints int) (int, error) {
 	limit := max(1, maxKept/(f.Period*(f.Dim*f.Dim+8)))
 	if maxPoints > limit {
 		return 0, fmt.Errorf("the MaxPoints is %d; there is room to keep %d orbits of this size", maxPoints, limit)
@@ -185,8 +185,8 @@ func checkSteps(maxStep float64, maxPoints int) error {
 	return cmp.Or(check.NonNegative("MaxPoints", maxPoints), check.AtMost("MaxPoints", maxPoints, 1e6))
 }
 
-// failed gives an error the package's prefix, unless it is the context's.
-func failed(ctx context.Context, err error) error {
+// prefixed gives an error the package's prefix, unless it is the context's.
+func prefixed(ctx context.Context, err error) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}

@@ -57,27 +57,27 @@ type Branch struct {
 func Follow(ctx context.Context, m dyn.Map, cycle periodic.Cycle, param string, s FollowSettings) (Branch, error) {
 	f, x, err := newFamily(m, cycle, s.Tolerance, param)
 	if err != nil {
-		return Branch{}, failed(ctx, err)
+		return Branch{}, prefixed(ctx, err)
 	}
 	bound, err := f.bound(x, 0, s.Lower, s.Upper)
-	maxPoints, tooMany := f.keepable(s.MaxPoints)
+	maxPoints, tooMany := f.pointLimit(s.MaxPoints)
 	if err := cmp.Or(err, checkSteps(s.MaxStep, s.MaxPoints), tooMany); err != nil {
-		return Branch{}, failed(ctx, err)
+		return Branch{}, prefixed(ctx, err)
 	}
-	f.settle(ctx, x)
+	f.correct(ctx, x)
 	trace := f.trace(s.MaxStep, maxPoints, s.Upper-s.Lower)
 	trace.Bounds = []solve.Bound{bound}
 
 	whole, err := bothWays(trace, s.Progress, func(trace solve.TraceSettings, stepped func()) (path, error) {
 		var l path
-		w := walker{family: f}
-		end, err := w.walk(ctx, x, trace, func(s sample) bool {
+		w := continuation{family: f}
+		end, err := w.run(ctx, x, trace, func(s sample) bool {
 			if l.Points = append(l.Points, s.Point); s.Kind == Regular {
 				stepped()
 			}
 			return true
 		})
-		l.End, l.Direction, l.Warnings = end, w.setOut, w.warnings
+		l.End, l.Direction, l.Warnings = end, w.firstTangent, w.warnings
 		return l, err
 	})
 	b := Branch{Points: whole.Points, Closed: whole.End == solve.Closed, Warnings: whole.Warnings}
@@ -86,7 +86,7 @@ func Follow(ctx context.Context, m dyn.Map, cycle periodic.Cycle, param string, 
 			b.Bifurcations = append(b.Bifurcations, p)
 		}
 	}
-	return b, failed(ctx, err)
+	return b, prefixed(ctx, err)
 }
 
 // path is a continuation in one direction, or in both.

@@ -64,20 +64,20 @@ func Locate(ctx context.Context, m dyn.Map, cycle periodic.Cycle, kind Kind, par
 		err = s.check(kind, m.Dim)
 	}
 	if err != nil {
-		return Point{}, failed(ctx, err)
+		return Point{}, prefixed(ctx, err)
 	}
-	f.settle(ctx, x)
+	f.correct(ctx, x)
 	trace := f.trace(0.05, s.MaxPoints, max(1, math.Abs(x[f.Size()])))
 
-	forward := newScout(ctx, f, x, trace, kind, s)
+	forward := newSearch(ctx, f, x, trace, kind, s)
 	defer forward.stop()
 	if forward.advance(); forward.done {
-		return Point{}, failed(ctx, cannotStart(forward.err))
+		return Point{}, prefixed(ctx, cannotStart(forward.err))
 	}
-	trace.Direction = solve.Opposite(forward.setOut)
-	backward := newScout(ctx, f, x, trace, kind, s)
+	trace.Direction = solve.Opposite(forward.firstTangent)
+	backward := newSearch(ctx, f, x, trace, kind, s)
 	defer backward.stop()
-	// The scout that has gone less far moves, so the nearest find comes first.
+	// The search that has gone less far moves, so the nearest find comes first.
 	for !forward.done || !backward.done {
 		behind := forward
 		if forward.done || (!backward.done && backward.at.length < forward.at.length) {
@@ -88,17 +88,17 @@ func Locate(ctx context.Context, m dyn.Map, cycle periodic.Cycle, kind Kind, par
 		}
 		behind.advance()
 	}
-	return Point{}, failed(ctx, fmt.Errorf("found no %v of this orbit%s: %w; start nearer to one, or see the branch with Follow",
+	return Point{}, prefixed(ctx, fmt.Errorf("found no %v of this orbit%s: %w; start nearer to one, or see the branch with Follow",
 		kind, strings.Join(append(append([]string{""}, backward.warnings...), forward.warnings...), "; "),
 		&dyn.ConvergenceError{
-			Reason:  fmt.Sprintf("one way %s, and the other %s", backward.fate(), forward.fate()),
-			Iterate: forward.last.x, Residual: forward.miss(),
+			Reason:  fmt.Sprintf("one way %s, and the other %s", backward.endReason(), forward.endReason()),
+			Iterate: forward.last.x, Residual: forward.multiplierGap(),
 		}))
 }
 
-// scout looks one way along a branch, a point at a time, for a bifurcation.
-type scout struct {
-	walker
+// search looks one way along a branch, a point at a time, for a bifurcation.
+type search struct {
+	continuation
 	kind      Kind
 	choice    Settings
 	reference []complex128 // the chosen eigenvector, or nil for any
@@ -111,16 +111,16 @@ type scout struct {
 	err         error
 }
 
-func newScout(ctx context.Context, f *family, x []float64, trace solve.TraceSettings, kind Kind, choice Settings) *scout {
-	s := &scout{walker: walker{family: f}, kind: kind, choice: choice}
+func newSearch(ctx context.Context, f *family, x []float64, trace solve.TraceSettings, kind Kind, choice Settings) *search {
+	s := &search{continuation: continuation{family: f}, kind: kind, choice: choice}
 	if choice.Direction != nil {
 		s.reference = cmplxs.Complex(make([]complex128, f.Dim), choice.Direction, make([]float64, f.Dim))
 	}
-	s.pull, s.stop = iter.Pull(func(yield func(sample) bool) { s.end, s.err = s.walk(ctx, x, trace, yield) })
+	s.pull, s.stop = iter.Pull(func(yield func(sample) bool) { s.end, s.err = s.run(ctx, x, trace, yield) })
 	return s
 }
 
-func (s *scout) advance() {
+func (s *search) advance() {
 	at, ok := s.pull()
 	if s.done = !ok; s.done {
 		return
@@ -144,15 +144,15 @@ func (s *scout) advance() {
 // chosen returns the multiplier whose eigenvector is along the reference. Where
 // two nearly are, as when a complex pair turns real, it favours the one that is
 // nearer to the unit circle.
-func (s *scout) chosen(c periodic.Cycle) int {
+func (s *search) chosen(c periodic.Cycle) int {
 	return argMin(len(c.Multipliers), func(i int) float64 {
 		cos := alignment(eigenvector(c, i), s.reference)
 		return (1.001 - cos*cos) * (1 + min(math.Abs(math.Log(cmplx.Abs(c.Multipliers[i]))), 10))
 	})
 }
 
-// fate words why the scout stopped.
-func (s *scout) fate() string {
+// endReason words why the search stopped.
+func (s *search) endReason() string {
 	how := "ends"
 	switch {
 	case s.err != nil:
@@ -165,8 +165,8 @@ func (s *scout) fate() string {
 	return fmt.Sprintf("the branch %s at %s = %.8g", how, s.at.Param, s.at.Value)
 }
 
-// miss returns how far the last orbit's multipliers are from the bifurcation.
-func (s *scout) miss() float64 {
+// multiplierGap returns how far the last orbit's multipliers are from the bifurcation.
+func (s *search) multiplierGap() float64 {
 	least := math.Inf(1)
 	for _, mu := range s.last.Cycle.Multipliers {
 		least = min(least, cmplx.Abs(mu-s.kind.nearest(mu)))

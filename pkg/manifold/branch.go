@@ -44,15 +44,15 @@ func (e *MultiplierError) Error() string {
 		"the unit circle, with one chosen eigenvector, so change Branch.Direction or the parameters", e.Multiplier, e.Reason)
 }
 
-// origin is a Branch resolved at given parameter values.
-type origin struct {
+// localBranch is a Branch resolved at given parameter values.
+type localBranch struct {
 	point, vector []float64
 	// bend is the second-order term of the branch, or nil for straight seeds.
 	bend       []float64
 	period     int
 	multiplier float64
-	// rival is the largest modulus among the other multipliers.
-	rival float64
+	// otherModulus is the largest modulus among the other multipliers.
+	otherModulus float64
 }
 
 func (b Branch) validate(dim int) error {
@@ -68,45 +68,45 @@ func (b Branch) validate(dim int) error {
 }
 
 // resolve finds the start of the branch that b names.
-func (r rule) resolve(ctx context.Context, b Branch) (origin, error) {
+func (r rule) resolve(ctx context.Context, b Branch) (localBranch, error) {
 	o, err := r.eigenvector(ctx, b)
 	if err != nil {
 		return o, err
 	}
-	return r.bent(o), nil
+	return r.quadratic(o), nil
 }
 
-func (r rule) eigenvector(ctx context.Context, b Branch) (origin, error) {
+func (r rule) eigenvector(ctx context.Context, b Branch) (localBranch, error) {
 	if err := b.validate(r.Dim); err != nil {
-		return origin{}, err
+		return localBranch{}, err
 	}
 	cycle, err := periodic.Find(ctx, r.Map, b.Point, b.Period, periodic.Settings{})
 	if err != nil {
-		return origin{}, fmt.Errorf("manifold: refining Branch.Point: %w", err)
+		return localBranch{}, fmt.Errorf("manifold: refining Branch.Point: %w", err)
 	}
 	if cycle.Period != b.Period {
-		return origin{}, fmt.Errorf("manifold: Branch.Period is %d, but Branch.Point leads to an orbit of least period %d", b.Period, cycle.Period)
+		return localBranch{}, fmt.Errorf("manifold: Branch.Period is %d, but Branch.Point leads to an orbit of least period %d", b.Period, cycle.Period)
 	}
-	o := origin{point: cycle.Point(0), period: b.Period}
+	o := localBranch{point: cycle.Point(0), period: b.Period}
 	chosen := r.choose(cycle, b.Direction)
 	multiplier := cycle.Multipliers[chosen]
 	for _, other := range cycle.Multipliers {
 		if !sameMultiplier(other, multiplier) {
-			o.rival = max(o.rival, cmplx.Abs(other))
+			o.otherModulus = max(o.otherModulus, cmplx.Abs(other))
 		}
 	}
 	switch o.multiplier = real(multiplier); {
 	case !sameMultiplier(cmplx.Conj(multiplier), multiplier):
-		return origin{}, &MultiplierError{multiplier, "complex"}
+		return localBranch{}, &MultiplierError{multiplier, "complex"}
 	case math.Abs(o.multiplier) <= 1:
-		return origin{}, &MultiplierError{multiplier, "not unstable"}
-	case copies(cycle, chosen) == 1:
+		return localBranch{}, &MultiplierError{multiplier, "not unstable"}
+	case multiplicity(cycle, chosen) == 1:
 		if o.vector, err = cycle.Direction(0, chosen); err != nil {
-			return origin{}, err
+			return localBranch{}, err
 		}
 	default:
 		if o.vector = r.projectOnEigenspace(cycle, chosen, b.Direction); o.vector == nil {
-			return origin{}, &MultiplierError{multiplier, "repeated"}
+			return localBranch{}, &MultiplierError{multiplier, "repeated"}
 		}
 	}
 	return o, o.scaleVector(b.Direction)
@@ -117,7 +117,7 @@ const distinct = 1e-8
 
 func sameMultiplier(a, b complex128) bool { return a == b || cmplx.Abs(a-b) <= distinct*cmplx.Abs(b) }
 
-func copies(cycle periodic.Cycle, j int) (count int) {
+func multiplicity(cycle periodic.Cycle, j int) (count int) {
 	for _, other := range cycle.Multipliers {
 		if sameMultiplier(other, cycle.Multipliers[j]) {
 			count++
@@ -150,7 +150,7 @@ func (r rule) choose(cycle periodic.Cycle, direction []float64) int {
 // multiplier, such as a symmetry makes. It returns nil if they are too few, or if
 // there is no direction.
 func (r rule) projectOnEigenspace(cycle periodic.Cycle, j int, direction []float64) []float64 {
-	multiplier, rank := real(cycle.Multipliers[j]), r.Dim-copies(cycle, j)
+	multiplier, rank := real(cycle.Multipliers[j]), r.Dim-multiplicity(cycle, j)
 	shifted, _ := r.variation(cycle.Point(0), cycle.Period, nil)
 	shiftDiagonal(shifted, multiplier)
 	var svd mat.SVD
@@ -164,7 +164,7 @@ func (r rule) projectOnEigenspace(cycle periodic.Cycle, j int, direction []float
 	return product(basis, product(basis.T(), direction))
 }
 
-func (o *origin) scaleVector(direction []float64) error {
+func (o *localBranch) scaleVector(direction []float64) error {
 	if direction == nil {
 		return nil
 	}
@@ -178,31 +178,31 @@ func (o *origin) scaleVector(direction []float64) error {
 
 // track resolves a branch that was at o for nearby parameter values. It keeps
 // the eigenvector's length, since any one component may pass through zero.
-func (r rule) track(ctx context.Context, o origin) (origin, error) {
+func (r rule) track(ctx context.Context, o localBranch) (localBranch, error) {
 	moved, err := r.eigenvector(ctx, o.branch())
 	if err != nil {
 		return moved, err
 	}
 	floats.Scale(norm(o.vector)/norm(moved.vector), moved.vector)
 	if o.bend != nil {
-		moved = r.bent(moved)
+		moved = r.quadratic(moved)
 	}
 	return moved, nil
 }
 
-func (o origin) branch() Branch {
+func (o localBranch) branch() Branch {
 	return Branch{Point: slices.Clone(o.point), Period: o.period, Direction: slices.Clone(o.vector)}
 }
 
 // offsetAt returns the offset of a seed at that distance from the periodic
 // point, in units of the point's size where that is above 1.
-func (o origin) offsetAt(distance float64) float64 {
+func (o localBranch) offsetAt(distance float64) float64 {
 	return distance * max(1, solve.MaxNorm(o.point)) / solve.MaxNorm(o.vector)
 }
 
 // sides returns the signs of the offsets that make up an invariant branch: a
 // negative multiplier swaps the two sides at each return.
-func (o origin) sides() []float64 {
+func (o localBranch) sides() []float64 {
 	if o.multiplier < 0 {
 		return []float64{1, -1}
 	}
@@ -211,10 +211,10 @@ func (o origin) sides() []float64 {
 
 // warnings says when iterating a seed cannot be trusted to follow the branch:
 // a seed's error then outgrows the branch's own bending.
-func (o origin) warnings() []string {
-	if o.rival < o.multiplier*o.multiplier {
+func (o localBranch) warnings() []string {
+	if o.otherModulus < o.multiplier*o.multiplier {
 		return nil
 	}
 	return []string{fmt.Sprintf("another multiplier, of modulus %.4g, is at least the square of the branch's, %.4g, "+
-		"so the computed curve depends on the seeds' offset; compare two offsets", o.rival, o.multiplier)}
+		"so the computed curve depends on the seeds' offset; compare two offsets", o.otherModulus, o.multiplier)}
 }

@@ -66,10 +66,10 @@ func Follow(ctx context.Context, x Intersection, free []string, s FollowSettings
 	if err != nil {
 		return Path{}, err
 	}
-	if trace.Direction, err = sys.heading(ctx, start); err != nil {
+	if trace.Direction, err = sys.nullDirection(ctx, start); err != nil {
 		return Path{}, sys.failure(ctx, err, "manifold: the curve has no direction at the intersection: %w")
 	}
-	whole, err := solve.BothWays(trace, func(trace solve.TraceSettings) (solve.Path[stop], error) {
+	whole, err := solve.BothWays(trace, func(trace solve.TraceSettings) (solve.Path[pathPoint], error) {
 		return sys.follow(ctx, start, trace, s.Progress)
 	})
 	if err := ctx.Err(); err != nil {
@@ -85,7 +85,7 @@ func (x Intersection) unknowns(ctx context.Context, free []string) (*system, []f
 	if err != nil {
 		return nil, nil, err
 	}
-	u := sys.traced([2]float64{x.Legs[0].Seed.Offset, x.Legs[1].Seed.Offset})
+	u := sys.interpolatedLegs([2]float64{x.Legs[0].Seed.Offset, x.Legs[1].Seed.Offset})
 	for i, leg := range x.Legs {
 		if leg.Points != nil {
 			mat.NewDense(sys.steps[i]+1, sys.Dim, sys.points(u, i)).Copy(leg.Points)
@@ -126,10 +126,10 @@ func (s FollowSettings) trace(sys *system, start []float64) (solve.TraceSettings
 	return t, nil
 }
 
-// heading returns the change of the free parameters along the curve at u, as a
+// nullDirection returns the change of the free parameters along the curve at u, as a
 // direction among all the unknowns. It is the null vector of the reduced equations.
-func (s *system) heading(ctx context.Context, u []float64) ([]float64, error) {
-	meeting, err := s.meetingJacobian(ctx, setting{s.rule, s.anchors}, u)
+func (s *system) nullDirection(ctx context.Context, u []float64) ([]float64, error) {
+	meeting, err := s.meetingJacobian(ctx, instance{s.rule, s.anchors}, u)
 	if err != nil {
 		return nil, err
 	}
@@ -147,15 +147,15 @@ func (s *system) heading(ctx context.Context, u []float64) ([]float64, error) {
 	return direction, nil
 }
 
-// stop is one point of a Path.
-type stop struct {
+// pathPoint is one point of a Path.
+type pathPoint struct {
 	values, point []float64
 	drift         float64
 }
 
 // follow traces the curve in one direction. It moves the anchors of its own copy
 // of the system.
-func (s *system) follow(ctx context.Context, start []float64, trace solve.TraceSettings, progress func(done, total int)) (part solve.Path[stop], err error) {
+func (s *system) follow(ctx context.Context, start []float64, trace solve.TraceSettings, progress func(done, total int)) (part solve.Path[pathPoint], err error) {
 	sys := *s
 	part.Direction = trace.Direction
 	trace.Displacement = sys.displacement
@@ -164,12 +164,12 @@ func (s *system) follow(ctx context.Context, start []float64, trace solve.TraceS
 		if err != nil {
 			return err
 		}
-		sys.anchors = here.origins
+		sys.anchors = here.branches
 		_, first := sys.seedError(here, u, 0)
 		_, second := sys.seedError(here, u, 1)
 		point := slices.Clone(sys.point(u, 0, sys.steps[0]))
 		sys.Wrap(point)
-		part.Points = append(part.Points, stop{slices.Clone(sys.params(u)), point, max(first, second)})
+		part.Points = append(part.Points, pathPoint{slices.Clone(sys.params(u)), point, max(first, second)})
 		if progress != nil {
 			progress(len(part.Points), trace.MaxPoints)
 		}
@@ -196,25 +196,25 @@ func (s *system) displacement(dst, a, b []float64) {
 	}
 }
 
-func newPath(whole solve.Path[stop], driftLimit float64) Path {
+func newPath(whole solve.Path[pathPoint], driftLimit float64) Path {
 	rows := len(whole.Points)
 	if rows == 0 {
 		return Path{}
 	}
 	p := Path{Closed: whole.End == solve.Closed, Warnings: slices.Compact(whole.Warnings),
 		Values: mat.NewDense(rows, len(whole.Points[0].values), nil), Points: mat.NewDense(rows, len(whole.Points[0].point), nil)}
-	strays := 0
+	drifted := 0
 	for i, s := range whole.Points {
 		p.Values.SetRow(i, s.values)
 		p.Points.SetRow(i, s.point)
 		p.Drifts = append(p.Drifts, s.drift)
 		if !(s.drift <= driftLimit) {
-			strays++
+			drifted++
 		}
 	}
-	if strays > 0 {
+	if drifted > 0 {
 		p.Warnings = append(p.Warnings, fmt.Sprintf("%d of the %d points drift from the true branches, by up to %.2g; "+
-			"use smaller offsets with more steps", strays, rows, slices.Max(p.Drifts)))
+			"use smaller offsets with more steps", drifted, rows, slices.Max(p.Drifts)))
 	}
 	return p
 }

@@ -76,7 +76,7 @@ func Grow(ctx context.Context, m dyn.Map, b Branch, s GrowSettings) (Curve, erro
 	return r.grow(ctx, o, 1, s)
 }
 
-func (s GrowSettings) withDefaults(o origin) (GrowSettings, error) {
+func (s GrowSettings) withDefaults(o localBranch) (GrowSettings, error) {
 	if err := check.First("manifold", check.NonNegative("Returns", s.Returns), check.AtMost("Returns", s.Returns, maxSteps/o.period),
 		check.NonNegative("Length", s.Length), check.NonNegative("Offset", s.Offset), check.NonNegative("Spacing", s.Spacing),
 		check.NonNegative("Angle", s.Angle), check.NonNegative("MaxPoints", s.MaxPoints),
@@ -100,21 +100,21 @@ type node struct {
 // grower builds a Curve one piece, or image of the fundamental domain, at a time.
 type grower struct {
 	rule
-	origin   origin
-	settings GrowSettings
-	curve    Curve
-	points   []float64
-	in, out  []float64 // work space for turn
-	jumps    int
-	done     bool
+	localBranch localBranch
+	settings    GrowSettings
+	curve       Curve
+	points      []float64
+	in, out     []float64 // work space for turn
+	jumps       int
+	done        bool
 }
 
-func (r rule) grow(ctx context.Context, o origin, side float64, s GrowSettings) (Curve, error) {
+func (r rule) grow(ctx context.Context, o localBranch, side float64, s GrowSettings) (Curve, error) {
 	s, err := s.withDefaults(o)
 	if err != nil {
 		return Curve{}, err
 	}
-	g := grower{rule: r, origin: o, settings: s, in: make([]float64, r.Dim), out: make([]float64, r.Dim),
+	g := grower{rule: r, localBranch: o, settings: s, in: make([]float64, r.Dim), out: make([]float64, r.Dim),
 		curve: Curve{Branch: o.branch(), Multiplier: o.multiplier, Warnings: o.warnings()}}
 	g.keep(node{0, o.point}, 0)
 	var piece []node
@@ -146,7 +146,7 @@ func (r rule) grow(ctx context.Context, o origin, side float64, s GrowSettings) 
 // lies on the other side, so the same offsets are taken with the other sign.
 func (g *grower) nextPiece(last []node, side float64, returns int) []node {
 	const initial = 8
-	o := g.origin
+	o := g.localBranch
 	if last == nil {
 		for i := range initial + 1 {
 			last = append(last, g.image(side*g.settings.Offset*math.Pow(math.Abs(o.multiplier), float64(i)/initial), 0))
@@ -179,7 +179,7 @@ func (g *grower) redundant(a, b, c node) bool {
 }
 
 func (g *grower) image(offset float64, steps int) node {
-	return node{offset, g.trace(g.origin, offset, steps, nil)}
+	return node{offset, g.trace(g.localBranch, offset, steps, nil)}
 }
 
 // refine adds the piece to the curve, halving each coarse segment first. It
@@ -240,7 +240,7 @@ func (g *grower) keep(n node, steps int) {
 	if g.settings.Length > 0 && c.Length >= g.settings.Length {
 		g.done = true
 	} else if len(c.Steps) >= g.settings.MaxPoints {
-		g.stop("growth stopped at MaxPoints = %d, in return %d; raise MaxPoints or Spacing", len(c.Steps), steps/g.origin.period)
+		g.stop("growth stopped at MaxPoints = %d, in return %d; raise MaxPoints or Spacing", len(c.Steps), steps/g.localBranch.period)
 	}
 }
 

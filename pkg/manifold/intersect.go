@@ -135,7 +135,7 @@ func (s Settings) newton() (solve.Settings, error) {
 
 // prepare checks a problem with Dim−deficit free parameters.
 func prepare(ctx context.Context, m dyn.Map, seeds [2]Seed, free []string, deficit int) (*system, error) {
-	r, positions, origins, err := resolvePair(ctx, m, [2]Branch{seeds[0].Branch, seeds[1].Branch}, free, deficit)
+	r, positions, branches, err := resolvePair(ctx, m, [2]Branch{seeds[0].Branch, seeds[1].Branch}, free, deficit)
 	if err != nil {
 		return nil, err
 	}
@@ -144,25 +144,25 @@ func prepare(ctx context.Context, m dyn.Map, seeds [2]Seed, free []string, defic
 	}
 	for i, seed := range seeds {
 		if seed.Straight {
-			origins[i] = origins[i].straight()
+			branches[i] = branches[i].straight()
 		}
 	}
-	return newSystem(r, positions, [2]int{seeds[0].Steps, seeds[1].Steps}, origins)
+	return newSystem(r, positions, [2]int{seeds[0].Steps, seeds[1].Steps}, branches)
 }
 
-func resolvePair(ctx context.Context, m dyn.Map, branches [2]Branch, free []string, deficit int) (r rule, positions []int, origins [2]origin, err error) {
+func resolvePair(ctx context.Context, m dyn.Map, pair [2]Branch, free []string, deficit int) (r rule, positions []int, branches [2]localBranch, err error) {
 	if r, err = newRule(m); err != nil {
-		return r, nil, origins, err
+		return r, nil, branches, err
 	}
 	if positions, err = r.freeParams(free, deficit); err != nil {
-		return r, nil, origins, err
+		return r, nil, branches, err
 	}
-	for i, b := range branches {
-		if origins[i], err = r.resolve(ctx, b); err != nil {
+	for i, b := range pair {
+		if branches[i], err = r.resolve(ctx, b); err != nil {
 			break
 		}
 	}
-	return r, positions, origins, err
+	return r, positions, branches, err
 }
 
 // describe measures a root of multiple shooting, and refuses one that is no crossing.
@@ -187,8 +187,8 @@ func (s *system) describe(ctx context.Context, root solve.Root) (Intersection, e
 		Condition: mat.Cond(meeting, 2), Uncertainty: root.Uncertainty, Iterations: root.Iterations,
 	}
 	s.Wrap(x.Point)
-	for leg, o := range here.origins {
-		l := Leg{Seed: o.named(u[s.offsetIndex(leg)], s.steps[leg]), Multiplier: o.multiplier}
+	for leg, o := range here.branches {
+		l := Leg{Seed: o.asSeed(u[s.offsetIndex(leg)], s.steps[leg]), Multiplier: o.multiplier}
 		l.Points = mat.NewDense(s.steps[leg]+1, s.Dim, slices.Clone(s.points(u, leg)))
 		l.Distance, l.Drift = s.seedError(here, u, leg)
 		x.Legs[leg] = l
@@ -231,19 +231,19 @@ func unitColumns(a *mat.Dense) []float64 {
 	return lengths
 }
 
-func (s *system) seedError(here setting, u []float64, leg int) (distance, drift float64) {
-	o := here.origins[leg]
+func (s *system) seedError(here instance, u []float64, leg int) (distance, drift float64) {
+	o := here.branches[leg]
 	off := here.offBranch(o, u[s.offsetIndex(leg)])
 	errorAndTangent := mat.NewDense(s.Dim, 2, nil)
 	errorAndTangent.SetCol(0, off)
 	errorAndTangent.SetCol(1, o.tangent(u[s.offsetIndex(leg)]))
-	carried := s.carryAlong(here, u, leg, errorAndTangent, nil)
+	carried := s.propagate(here, u, leg, errorAndTangent, nil)
 	return norm(off), across(mat.Col(nil, 0, carried), mat.Col(nil, 1, carried))
 }
 
 // rescale restates the seed in the unit that the caller's direction sets.
 func (s *Seed) rescale(direction []float64) {
-	o := origin{vector: slices.Clone(s.Branch.Direction)}
+	o := localBranch{vector: slices.Clone(s.Branch.Direction)}
 	if direction == nil || o.scaleVector(direction) != nil {
 		return
 	}

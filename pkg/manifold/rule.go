@@ -101,7 +101,7 @@ func (r rule) variation(x []float64, steps int, free []int) (inState, inParams *
 	for i := range n {
 		current.Set(i, i, 1)
 	}
-	carry := r.carrier(free, n)
+	carry := r.variationalStep(free, n)
 	for range steps {
 		carry(next, current, x)
 		current, next = next, current
@@ -113,9 +113,9 @@ func (r rule) variation(x []float64, steps int, free []int) (inState, inParams *
 	return columns(current, 0, n), inParams
 }
 
-// carrier returns one step of the variational equations at x. The columns of
+// variationalStep returns one step of the variational equations at x. The columns of
 // src from firstParam on are derivatives in the free parameters.
-func (r rule) carrier(free []int, firstParam int) func(dst, src *mat.Dense, x []float64) {
+func (r rule) variationalStep(free []int, firstParam int) func(dst, src *mat.Dense, x []float64) {
 	jacobian, byParam := mat.NewDense(r.Dim, r.Dim, nil), make([]float64, r.Dim*len(r.values))
 	return func(dst, src *mat.Dense, x []float64) {
 		r.Jacobian(jacobian.RawMatrix().Data, x, r.values)

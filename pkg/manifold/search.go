@@ -53,7 +53,7 @@ type SearchResult struct {
 //
 // Finding none is not an error, and does not prove that there is none.
 func Search(ctx context.Context, m dyn.Map, first, second Branch, free []string, s SearchSettings) (SearchResult, error) {
-	r, positions, origins, err := resolvePair(ctx, m, [2]Branch{first, second}, free, 2)
+	r, positions, branches, err := resolvePair(ctx, m, [2]Branch{first, second}, free, 2)
 	if err != nil {
 		return SearchResult{}, err
 	}
@@ -66,7 +66,7 @@ func Search(ctx context.Context, m dyn.Map, first, second Branch, free []string,
 	}
 	var result SearchResult
 	var segments [2][]segment
-	for i, o := range origins {
+	for i, o := range branches {
 		for _, side := range o.sides() {
 			curve, err := r.grow(ctx, o, side, s.Grow)
 			if err != nil {
@@ -86,7 +86,7 @@ func Search(ctx context.Context, m dyn.Map, first, second Branch, free []string,
 	}
 	result.Crossings, result.Tried = count, len(candidates)
 	for i, c := range candidates {
-		sys, err := newSystem(r, positions, c.steps, origins)
+		sys, err := newSystem(r, positions, c.steps, branches)
 		if err != nil {
 			return SearchResult{}, err
 		}
@@ -129,7 +129,7 @@ func (s SearchSettings) withDefaults(dim int) (SearchSettings, error) {
 
 // firstMeeting polishes a guess, and cuts off the steps that the legs share.
 func (s *system) firstMeeting(ctx context.Context, offsets [2]float64, newton solve.Settings) (Intersection, bool) {
-	root, err := solve.Newton(ctx, s.multipleShooting(ctx), s.traced(offsets), newton)
+	root, err := solve.Newton(ctx, s.multipleShooting(ctx), s.interpolatedLegs(offsets), newton)
 	if err != nil {
 		return Intersection{}, false
 	}

@@ -26,7 +26,7 @@ type Seed struct {
 }
 
 // seed returns the point at that offset.
-func (o origin) seed(offset float64) []float64 {
+func (o localBranch) seed(offset float64) []float64 {
 	x := make([]float64, len(o.point))
 	floats.ScaleTo(x, offset, o.vector)
 	if o.bend != nil {
@@ -37,26 +37,26 @@ func (o origin) seed(offset float64) []float64 {
 }
 
 // tangent returns the derivative of seed.
-func (o origin) tangent(offset float64) []float64 {
+func (o localBranch) tangent(offset float64) []float64 {
 	if o.bend == nil {
 		return o.vector
 	}
 	return floats.AddScaledTo(make([]float64, len(o.point)), o.vector, 2*offset, o.bend)
 }
 
-func (o origin) straight() origin {
+func (o localBranch) straight() localBranch {
 	o.bend = nil
 	return o
 }
 
-func (o origin) named(offset float64, steps int) Seed {
+func (o localBranch) asSeed(offset float64, steps int) Seed {
 	return Seed{Branch: o.branch(), Offset: offset, Steps: steps, Straight: o.bend == nil}
 }
 
-// bent returns o with its second-order term w, which solves
+// quadratic returns o with its second-order term w, which solves
 // (μ² − DF)w = D²F(v, v)/2 for the return map F. At a resonance there is no such
 // term, and it is left zero.
-func (r rule) bent(o origin) origin {
+func (r rule) quadratic(o localBranch) localBranch {
 	o = o.straight()
 	step := o.offsetAt(0x1p-19)
 	ahead, _ := r.variation(o.seed(step), o.period, nil)
@@ -81,7 +81,7 @@ func (r rule) bent(o origin) origin {
 // apart. So it iterates the two nearest seeds of a fine lattice, and interpolates
 // between them once they have parted enough. The result is continuous in the
 // offset, and is an orbit to within about 1e-14 at each step.
-func (r rule) trace(o origin, offset float64, steps int, visit func(x []float64)) []float64 {
+func (r rule) trace(o localBranch, offset float64, steps int, visit func(x []float64)) []float64 {
 	pitch := math.Ldexp(1, min(math.Ilogb(o.offsetAt(1))-43, math.Ilogb(offset)-16))
 	if pitch == 0 {
 		offset, pitch = 0, 1 // the orbit is the periodic point's
@@ -117,9 +117,9 @@ func (r rule) trace(o origin, offset float64, steps int, visit func(x []float64)
 
 // offBranch returns the shortest vector from the seed at that offset to the true
 // branch. That is found by iterating seeds much nearer to the periodic point.
-func (r rule) offBranch(o origin, offset float64) []float64 {
+func (r rule) offBranch(o localBranch, offset float64) []float64 {
 	seed := o.seed(offset)
-	o = r.bent(o)
+	o = r.quadratic(o)
 	returns := int(min(max(1, math.Ceil(math.Log(math.Abs(offset)/o.offsetAt(1e-7))/math.Log(math.Abs(o.multiplier)))), float64(maxSteps/o.period)))
 	inner := offset / math.Pow(o.multiplier, float64(returns))
 	var shortest []float64

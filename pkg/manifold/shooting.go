@@ -27,10 +27,10 @@ type system struct {
 	free  []int
 	steps [2]int
 	// anchors are the branches at nearby parameters, from which they are tracked.
-	anchors [2]origin
+	anchors [2]localBranch
 }
 
-func newSystem(r rule, free []int, steps [2]int, anchors [2]origin) (*system, error) {
+func newSystem(r rule, free []int, steps [2]int, anchors [2]localBranch) (*system, error) {
 	const maxElements = 1 << 22
 	s := &system{r, free, steps, anchors}
 	for _, count := range steps {
@@ -79,20 +79,20 @@ func (s *system) size(u []float64) float64 {
 	return max(solve.MaxNorm(s.points(u, 0)), solve.MaxNorm(s.points(u, 1)))
 }
 
-// setting is the map and the two branches at some values of the free parameters.
-type setting struct {
+// instance is the map and the two branches at some values of the free parameters.
+type instance struct {
 	rule
-	origins [2]origin
+	branches [2]localBranch
 }
 
-func (s *system) at(ctx context.Context, u []float64) (setting, error) {
-	here := setting{s.with(s.free, s.params(u)), s.anchors}
+func (s *system) at(ctx context.Context, u []float64) (instance, error) {
+	here := instance{s.with(s.free, s.params(u)), s.anchors}
 	if len(s.free) == 0 {
 		return here, nil
 	}
 	for leg, o := range s.anchors {
 		var err error
-		if here.origins[leg], err = here.track(ctx, o); err != nil {
+		if here.branches[leg], err = here.track(ctx, o); err != nil {
 			return here, err
 		}
 	}
@@ -100,8 +100,8 @@ func (s *system) at(ctx context.Context, u []float64) (setting, error) {
 }
 
 // shoot returns the unknowns whose legs are the orbits of the seeds.
-func (s *system) shoot(here setting, reduced []float64) (u []float64) {
-	for leg, o := range here.origins {
+func (s *system) shoot(here instance, reduced []float64) (u []float64) {
+	for leg, o := range here.branches {
 		u = append(u, reduced[leg])
 		x := o.seed(reduced[leg])
 		for range s.steps[leg] + 1 {
@@ -117,7 +117,7 @@ func (s *system) shoot(here setting, reduced []float64) (u []float64) {
 // parameters. The periodic point's must be exact, as the leg magnifies their
 // error. The eigenvector's are scaled down by the offset, so differences will do,
 // and the bend's by its square, so they are left out.
-func (r rule) seedDerivatives(ctx context.Context, o origin, offset float64, free []int) (*mat.Dense, error) {
+func (r rule) seedDerivatives(ctx context.Context, o localBranch, offset float64, free []int) (*mat.Dense, error) {
 	d := mat.NewDense(r.Dim, 1+len(free), nil)
 	d.SetCol(0, o.tangent(offset))
 	if len(free) == 0 {
@@ -144,14 +144,14 @@ func (r rule) seedDerivatives(ctx context.Context, o origin, offset float64, fre
 
 // meetingJacobian returns the derivatives, in the reduced unknowns, of the gap
 // between the ends of the legs in u.
-func (s *system) meetingJacobian(ctx context.Context, here setting, u []float64) (*mat.Dense, error) {
+func (s *system) meetingJacobian(ctx context.Context, here instance, u []float64) (*mat.Dense, error) {
 	jacobian := mat.NewDense(s.Dim, 2+len(s.free), nil)
 	for leg, sign := range [2]float64{1, -1} {
-		d, err := here.seedDerivatives(ctx, here.origins[leg], u[s.offsetIndex(leg)], s.free)
+		d, err := here.seedDerivatives(ctx, here.branches[leg], u[s.offsetIndex(leg)], s.free)
 		if err != nil {
 			return nil, err
 		}
-		d = s.carryAlong(here, u, leg, d, s.free)
+		d = s.propagate(here, u, leg, d, s.free)
 		for i := range s.Dim {
 			jacobian.Set(i, leg, sign*d.At(i, 0))
 			floats.AddScaled(jacobian.RawRowView(i)[2:], sign, d.RawRowView(i)[1:])
@@ -160,10 +160,10 @@ func (s *system) meetingJacobian(ctx context.Context, here setting, u []float64)
 	return jacobian, nil
 }
 
-// carryAlong takes d, which it overwrites, from the start of a leg to its end.
+// propagate takes d, which it overwrites, from the start of a leg to its end.
 // The columns after the first are derivatives in the free parameters.
-func (s *system) carryAlong(here setting, u []float64, leg int, d *mat.Dense, free []int) *mat.Dense {
-	carry, next := here.carrier(free, 1), mat.DenseCopyOf(d)
+func (s *system) propagate(here instance, u []float64, leg int, d *mat.Dense, free []int) *mat.Dense {
+	carry, next := here.variationalStep(free, 1), mat.DenseCopyOf(d)
 	for k := range s.steps[leg] {
 		carry(next, d, s.point(u, leg, k))
 		d, next = next, d
@@ -171,8 +171,8 @@ func (s *system) carryAlong(here setting, u []float64, leg int, d *mat.Dense, fr
 	return d
 }
 
-// partial turns equations that can fail into a solve.System.
-func partial(equations func(f []float64, jac *solve.Matrix, u []float64) error) solve.System {
+// nanOnError turns equations that can fail into a solve.System.
+func nanOnError(equations func(f []float64, jac *solve.Matrix, u []float64) error) solve.System {
 	return func(f []float64, jac *solve.Matrix, u []float64) {
 		if equations(f, jac, u) != nil {
 			f[0] = math.NaN()
@@ -181,7 +181,7 @@ func partial(equations func(f []float64, jac *solve.Matrix, u []float64) error) 
 }
 
 func (s *system) singleShooting(ctx context.Context) solve.System {
-	return partial(func(f []float64, jac *solve.Matrix, reduced []float64) error {
+	return nanOnError(func(f []float64, jac *solve.Matrix, reduced []float64) error {
 		here, err := s.at(ctx, reduced)
 		if err != nil {
 			return err
@@ -202,7 +202,7 @@ func (s *system) singleShooting(ctx context.Context) solve.System {
 // multipleShooting takes a defect of a few ulp for zero. The legs can magnify
 // rounding 10¹² times, and a step that chased it would spoil the other equations.
 func (s *system) multipleShooting(ctx context.Context) solve.System {
-	return partial(func(f []float64, jac *solve.Matrix, u []float64) error {
+	return nanOnError(func(f []float64, jac *solve.Matrix, u []float64) error {
 		here, err := s.at(ctx, u)
 		if err != nil {
 			return err
@@ -230,8 +230,8 @@ func (s *system) equation(leg, k int) int { return s.index(leg, k) - leg - 1 }
 
 // defects says that each leg's first point is its seed, that each of the others
 // is the image of the one before, and last that the two ends agree.
-func (s *system) defects(f []float64, here setting, u []float64) {
-	for leg, o := range here.origins {
+func (s *system) defects(f []float64, here instance, u []float64) {
+	for leg, o := range here.branches {
 		want := o.seed(u[s.offsetIndex(leg)])
 		for k := range s.steps[leg] + 1 {
 			s.Displacement(f[s.equation(leg, k):][:s.Dim], want, s.point(u, leg, k))
@@ -241,15 +241,15 @@ func (s *system) defects(f []float64, here setting, u []float64) {
 	s.Displacement(f[len(f)-s.Dim:], s.point(u, 0, s.steps[0]), s.point(u, 1, s.steps[1]))
 }
 
-func (s *system) residual(here setting, u []float64) float64 {
+func (s *system) residual(here instance, u []float64) float64 {
 	f := make([]float64, (s.steps[0]+s.steps[1]+3)*s.Dim)
 	s.defects(f, here, u)
 	return solve.MaxNorm(f)
 }
 
-func (s *system) legJacobian(ctx context.Context, jac *solve.Matrix, here setting, leg int, u []float64) error {
+func (s *system) legJacobian(ctx context.Context, jac *solve.Matrix, here instance, leg int, u []float64) error {
 	n, first, params := s.Dim, s.equation(leg, 0), s.offsetIndex(2)
-	d, err := here.seedDerivatives(ctx, here.origins[leg], u[s.offsetIndex(leg)], s.free)
+	d, err := here.seedDerivatives(ctx, here.branches[leg], u[s.offsetIndex(leg)], s.free)
 	if err != nil {
 		return err
 	}
@@ -265,9 +265,9 @@ func (s *system) legJacobian(ctx context.Context, jac *solve.Matrix, here settin
 	return nil
 }
 
-// traced is shoot for seeds that were read off a grown branch: it gives the very
+// interpolatedLegs is shoot for seeds that were read off a grown branch: it gives the very
 // orbits that the curve was made of.
-func (s *system) traced(offsets [2]float64) (u []float64) {
+func (s *system) interpolatedLegs(offsets [2]float64) (u []float64) {
 	for leg, o := range s.anchors {
 		u = append(u, offsets[leg])
 		s.trace(o, offsets[leg], s.steps[leg], func(x []float64) { u = append(u, x...) })

@@ -36,7 +36,7 @@ func TestSingleShootingAloneSolvesThePrintedTable(t *testing.T) {
 func TestShootingJacobiansMatchDifferences(t *testing.T) {
 	sys := pairSystem(t, 0.8778, [2]int{5, 2}, "kr", "kf")
 	reduced := sys.guess([2]float64{3e-3, -1e-3})
-	all := sys.shoot(setting{sys.rule, sys.anchors}, reduced)
+	all := sys.shoot(instance{sys.rule, sys.anchors}, reduced)
 	for name, c := range map[string]struct {
 		equations solve.System
 		at        []float64

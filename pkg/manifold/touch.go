@@ -106,8 +106,8 @@ func Touch(ctx context.Context, m dyn.Map, b Branch, plane Plane, param string, 
 	// try moves one end of the bracket to the value.
 	var contact Contact
 	try := func(value float64) error {
-		p := probe{rule: r.with([]int{at}, []float64{value}), plane: plane, settings: s}
-		if p.origin, err = p.track(ctx, o); err != nil {
+		p := planeTest{rule: r.with([]int{at}, []float64{value}), plane: plane, settings: s}
+		if p.localBranch, err = p.track(ctx, o); err != nil {
 			return fmt.Errorf("manifold: at %s = %.10g: %w", param, value, err)
 		}
 		found, err := p.firstCrossing(ctx)
@@ -115,7 +115,7 @@ func Touch(ctx context.Context, m dyn.Map, b Branch, plane Plane, param string, 
 			found.Value, found.Clear = value, contact.Clear
 			contact = found
 		} else {
-			o, contact.Clear = p.origin, value
+			o, contact.Clear = p.localBranch, value
 		}
 		return err
 	}
@@ -149,24 +149,24 @@ func (p Plane) fits(moduli []float64) error {
 
 func (p Plane) height(x []float64) float64 { return floats.Dot(p.Normal, x) - p.Level }
 
-// probe tries a branch against a plane at fixed parameter values.
-type probe struct {
+// planeTest tries a branch against a plane at fixed parameter values.
+type planeTest struct {
 	rule
-	origin   origin
-	plane    Plane
-	settings TouchSettings
+	localBranch localBranch
+	plane       Plane
+	settings    TouchSettings
 }
 
 // firstCrossing returns the crossing with the fewest returns, or a Contact with
 // no Point if there is none.
-func (p probe) firstCrossing(ctx context.Context) (Contact, error) {
-	o, s := p.origin, p.settings
+func (p planeTest) firstCrossing(ctx context.Context) (Contact, error) {
+	o, s := p.localBranch, p.settings
 	ratio := math.Pow(math.Abs(o.multiplier), 1/float64(s.Seeds))
-	offset, limit, home := 0.0, s.Returns, 0.0
+	offset, limit, startSide := 0.0, s.Returns, 0.0
 	for _, side := range o.sides() {
 		// The sign of the height at which the branch sets out, on this side and the other.
-		homes := [2]float64{p.plane.height(o.seed(side * s.Offset)), p.plane.height(o.seed(side * s.Offset * o.multiplier))}
-		if math.Abs(homes[0]) <= 1e-6*s.Offset*norm(o.vector)*norm(p.plane.Normal) {
+		startSides := [2]float64{p.plane.height(o.seed(side * s.Offset)), p.plane.height(o.seed(side * s.Offset * o.multiplier))}
+		if math.Abs(startSides[0]) <= 1e-6*s.Offset*norm(o.vector)*norm(p.plane.Normal) {
 			return Contact{}, errors.New("manifold: the branch sets out within the plane; choose another plane or Branch.Direction")
 		}
 		for i := range s.Seeds {
@@ -177,8 +177,8 @@ func (p probe) firstCrossing(ctx context.Context) (Contact, error) {
 			x := o.seed(trial)
 			for j := 1; j <= limit; j++ {
 				p.advance(x, o.period)
-				if p.plane.height(x)*homes[j%2] < 0 {
-					offset, home, limit = trial, homes[j%2], j-1
+				if p.plane.height(x)*startSides[j%2] < 0 {
+					offset, startSide, limit = trial, startSides[j%2], j-1
 				}
 			}
 		}
@@ -186,25 +186,25 @@ func (p probe) firstCrossing(ctx context.Context) (Contact, error) {
 	if offset == 0 {
 		return Contact{}, nil
 	}
-	return p.meet(offset/ratio, offset, (limit+1)*o.period, home), nil
+	return p.meet(offset/ratio, offset, (limit+1)*o.period, startSide), nil
 }
 
 // meet bisects between a seed whose image is on the home side and one whose
 // image is not.
-func (p probe) meet(inside, outside float64, steps int, home float64) Contact {
+func (p planeTest) meet(inside, outside float64, steps int, startSide float64) Contact {
 	image := func(offset float64) []float64 {
-		x := p.origin.seed(offset)
+		x := p.localBranch.seed(offset)
 		p.advance(x, steps)
 		return x
 	}
 	for range 53 {
-		if middle := (inside + outside) / 2; p.plane.height(image(middle))*home < 0 {
+		if middle := (inside + outside) / 2; p.plane.height(image(middle))*startSide < 0 {
 			outside = middle
 		} else {
 			inside = middle
 		}
 	}
-	c := Contact{Point: image(outside), Seed: p.origin.named(outside, steps), Warnings: p.origin.warnings()}
+	c := Contact{Point: image(outside), Seed: p.localBranch.asSeed(outside, steps), Warnings: p.localBranch.warnings()}
 	if miss := math.Abs(p.plane.height(c.Point)) / norm(p.plane.Normal); !(miss <= 1e-6*max(1, solve.MaxNorm(c.Point))) {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("Point is %.2g from the plane: the map is discontinuous, "+
 			"or stretches the seeds beyond their precision", miss))

@@ -16,13 +16,13 @@ type guesser struct {
 	source rng.Source
 	found  [][]float64 // the orbits so far
 
-	made         int
-	guess, trail []float64
+	made              int
+	guess, trajectory []float64
 }
 
 const (
-	// maxTrail is the most starts among which the nearest return is taken.
-	maxTrail = 256
+	// maxStarts is the most starts among which the nearest return is taken.
+	maxStarts = 256
 	// escapeMargin is how many widths outside the region an iterate may go.
 	escapeMargin = 1
 )
@@ -30,7 +30,7 @@ const (
 func newGuesser(equations *shooting.Equations, r region, seed uint64) *guesser {
 	return &guesser{
 		Equations: equations, region: r, source: rng.New(seed),
-		guess: make([]float64, equations.Size()), trail: make([]float64, equations.Size()+(maxTrail+1)*equations.Dim),
+		guess: make([]float64, equations.Size()), trajectory: make([]float64, equations.Size()+(maxStarts+1)*equations.Dim),
 	}
 }
 
@@ -54,7 +54,7 @@ func (g *guesser) next() []float64 {
 	case 4, 5:
 		g.splice()
 	default:
-		g.disturb()
+		g.perturb()
 	}
 	return g.guess
 }
@@ -74,37 +74,37 @@ func (g *guesser) iterate(points []float64, count int) {
 		point := g.Point(points, k)
 		g.Func(point, g.Point(points, k-1), g.Params)
 		g.Wrap(point)
-		if !g.region.holds(point, escapeMargin) && g.strays(point) {
+		if !g.region.contains(point, escapeMargin) && g.restarts(point) {
 			g.scatter(point)
 		}
 	}
 }
 
-// strays decides whether to give up an iterate that has left the region's
+// restarts decides whether to give up an iterate that has left the region's
 // surroundings. Half the guesses keep it, for a region that is a small part of
 // the attractor.
-func (g *guesser) strays(point []float64) bool {
-	return g.made/8%2 == 0 || !g.region.holds(point, 1e3)
+func (g *guesser) restarts(point []float64) bool {
+	return g.made/8%2 == 0 || !g.region.contains(point, 1e3)
 }
 
 // nearReturn takes the stretch of a random orbit that comes nearest to closing.
 func (g *guesser) nearReturn() {
-	starts := int(g.logUniform(2, maxTrail))
-	g.scatter(g.Point(g.trail, 0))
-	g.iterate(g.trail, starts+g.Period)
+	starts := int(g.logUniform(2, maxStarts))
+	g.scatter(g.Point(g.trajectory, 0))
+	g.iterate(g.trajectory, starts+g.Period)
 	best, least := 0, math.Inf(1)
 	for k := range starts {
-		start := g.Point(g.trail, k)
-		if gap := g.region.separation(start, g.Point(g.trail, k+g.Period)); gap < least && g.region.holds(start, 0) {
+		start := g.Point(g.trajectory, k)
+		if gap := g.region.separation(start, g.Point(g.trajectory, k+g.Period)); gap < least && g.region.contains(start, 0) {
 			best, least = k, gap
 		}
 	}
-	copy(g.guess, g.trail[best*g.Dim:])
+	copy(g.guess, g.trajectory[best*g.Dim:])
 }
 
-// recall sets the guess to an orbit already found, from a random point of it.
+// pickFound sets the guess to an orbit already found, from a random point of it.
 // Late finds are favoured, since they are the likeliest to have rare neighbours.
-func (g *guesser) recall() {
+func (g *guesser) pickFound() {
 	age := g.source.IntN(len(g.found))
 	if g.source.IntN(2) == 0 {
 		age = min(age, int(g.logUniform(1, float64(len(g.found)+1)))-1)
@@ -116,7 +116,7 @@ func (g *guesser) recall() {
 // splice replaces a stretch of one orbit by a stretch of another: the best fit
 // of a few, at its two ends.
 func (g *guesser) splice() {
-	g.recall()
+	g.pickFound()
 	length := 1 + g.source.IntN(g.Period)
 	var donor []float64
 	from, least := 0, math.Inf(1)
@@ -133,10 +133,10 @@ func (g *guesser) splice() {
 	}
 }
 
-// disturb moves one point of an orbit, and lets a few more follow from it. This
+// perturb moves one point of an orbit, and lets a few more follow from it. This
 // finds the twin that a fold made with it, and orbits that double it.
-func (g *guesser) disturb() {
-	g.recall()
+func (g *guesser) perturb() {
+	g.pickFound()
 	size, point := g.logUniform(0.003, 1), g.Point(g.guess, 0)
 	for i := range point {
 		point[i] += size * g.region.width[i] * g.source.Uniform(-1, 1)

@@ -11,9 +11,9 @@ import (
 	"example.org/itinera/pkg/internal/shooting"
 )
 
-// slack, as a fraction of a region's width, keeps rounding from deciding whether
+// edgeTolerance, as a fraction of a region's width, keeps rounding from deciding whether
 // a point on its edge is inside, or which of two equal coordinates is less.
-const slack = 1e-9
+const edgeTolerance = 1e-9
 
 // region is a box, which may wrap round a torus.
 type region struct{ lower, width, moduli []float64 }
@@ -53,13 +53,13 @@ func (r region) scale() []float64 {
 func (r region) place(i int, v float64) float64 {
 	offset := v - r.lower[i]
 	if modulus := r.moduli[i]; modulus > 0 {
-		offset -= modulus * math.Floor((offset+slack*r.width[i])/modulus)
+		offset -= modulus * math.Floor((offset+edgeTolerance*r.width[i])/modulus)
 	}
 	return offset / r.width[i]
 }
 
-// holds reports whether the point is within that many widths of the region.
-func (r region) holds(point []float64, margin float64) bool {
+// contains reports whether the point is within that many widths of the region.
+func (r region) contains(point []float64, margin float64) bool {
 	for i, v := range point {
 		if place := r.place(i, v); !(place >= -margin && place <= 1+margin) {
 			return false
@@ -71,7 +71,7 @@ func (r region) holds(point []float64, margin float64) bool {
 // compare orders two points by their first coordinate that differs.
 func (r region) compare(a, b []float64) int {
 	for i := range a {
-		if u, v := r.place(i, a[i]), r.place(i, b[i]); math.Abs(u-v) > slack {
+		if u, v := r.place(i, a[i]), r.place(i, b[i]); math.Abs(u-v) > edgeTolerance {
 			return cmp.Compare(u, v)
 		}
 	}
@@ -83,7 +83,7 @@ func (r region) compare(a, b []float64) int {
 func (r region) first(orbit []float64) int {
 	n, best := len(r.lower), -1
 	for k := range len(orbit) / n {
-		if point := orbit[k*n : (k+1)*n]; r.holds(point, slack) && (best < 0 || r.compare(point, orbit[best*n:]) < 0) {
+		if point := orbit[k*n : (k+1)*n]; r.contains(point, edgeTolerance) && (best < 0 || r.compare(point, orbit[best*n:]) < 0) {
 			best = k
 		}
 	}
@@ -106,13 +106,13 @@ func (r region) separation(a, b []float64) float64 {
 // catalogue counts how often each orbit has been found, at whichever point it
 // begins. Its entries are sorted by a signature, so few need to be compared.
 type catalogue struct {
-	equations *shooting.Equations
-	region    region
-	entries   []*listing
-	reach     float64 // the greatest doubt of any signature
+	equations     *shooting.Equations
+	region        region
+	entries       []*entry
+	maxErrorBound float64 // the greatest error bound of any signature
 }
 
-type listing struct {
+type entry struct {
 	signature, resolution float64
 	orbit                 []float64
 	hits                  int
@@ -120,25 +120,25 @@ type listing struct {
 
 // signature returns a sum over the orbit's points that is continuous on a
 // torus, and the most that it changes if they move by the resolution.
-func (c *catalogue) signature(orbit []float64, resolution float64) (sum, doubt float64) {
+func (c *catalogue) signature(orbit []float64, resolution float64) (sum, errorBound float64) {
 	for j, v := range orbit {
 		i := j % len(c.region.lower)
 		frequency := 2 * math.Pi / cmp.Or(c.region.moduli[i], 2*c.region.width[i])
 		sum += math.Sin(frequency*v + float64(i+1))
-		doubt += frequency*resolution + 1e-14
+		errorBound += frequency*resolution + 1e-14
 	}
-	return sum, doubt
+	return sum, errorBound
 }
 
 // add returns how often the orbit has now been found.
 func (c *catalogue) add(orbit []float64, resolution float64) int {
-	signature, doubt := c.signature(orbit, resolution)
-	c.reach = max(c.reach, doubt)
+	signature, errorBound := c.signature(orbit, resolution)
+	c.maxErrorBound = max(c.maxErrorBound, errorBound)
 	position := func(signature float64) int {
-		i, _ := slices.BinarySearchFunc(c.entries, signature, func(l *listing, s float64) int { return cmp.Compare(l.signature, s) })
+		i, _ := slices.BinarySearchFunc(c.entries, signature, func(l *entry, s float64) int { return cmp.Compare(l.signature, s) })
 		return i
 	}
-	for _, l := range c.entries[position(signature-c.reach):position(signature+c.reach)] {
+	for _, l := range c.entries[position(signature-c.maxErrorBound):position(signature+c.maxErrorBound)] {
 		same := max(resolution, l.resolution)
 		for shift := range c.equations.Period {
 			if c.equations.Gap(orbit, l.orbit, shift, same) <= same {
@@ -147,6 +147,6 @@ func (c *catalogue) add(orbit []float64, resolution float64) int {
 			}
 		}
 	}
-	c.entries = slices.Insert(c.entries, position(signature), &listing{signature, resolution, orbit, 1})
+	c.entries = slices.Insert(c.entries, position(signature), &entry{signature, resolution, orbit, 1})
 	return 1
 }

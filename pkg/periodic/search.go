@@ -18,9 +18,9 @@ import (
 const (
 	defaultMinGuesses = 2000
 	defaultMaxGuesses = 500000
-	// patience is how many times longer a search runs than it took to find its
+	// settlingFactor is how many times longer a search runs than it took to find its
 	// last orbit.
-	patience = 4
+	settlingFactor = 4
 	// minHits is how often each orbit must be found. Orbits found only once or
 	// twice are the sign of others not yet found (Good, Biometrika 40, 1953).
 	minHits = 3
@@ -96,7 +96,7 @@ func Search(ctx context.Context, m dyn.Map, s SearchSettings) ([]Cycle, error) {
 		if status.Orbits*s.Period*m.Dim*m.Dim > maxKept {
 			return nil, fmt.Errorf("periodic: %d orbits of this size are more than can be kept; lower Period, or shrink the region", status.Orbits)
 		}
-		planned = max(planned, patience*status.LastNew)
+		planned = max(planned, settlingFactor*status.LastNew)
 		if s.Progress != nil && status.Guesses%256 == 0 {
 			s.Progress(status.Guesses, min(max(planned, status.Guesses+256), search.MaxGuesses))
 		}

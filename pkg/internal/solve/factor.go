@@ -40,7 +40,7 @@ type Factors struct {
 	triangle   Matrix
 	order      []int // the rows, as they were merged
 	ends       []int // where each one's operations end
-	homes      []int // the row of the triangle that each became, or -1
+	pivotRows  []int // the row of the triangle that each became, or -1
 	operations []rowOperation
 	row, spare []entry
 	merged     []entry
@@ -78,7 +78,7 @@ func (f *Factors) Factor(a *Matrix, scale []float64) bool {
 		return true
 	}
 	f.triangle.Reset(n)
-	f.order, f.ends, f.homes, f.operations = f.order[:0], f.ends[:0], f.homes[:0], f.operations[:0]
+	f.order, f.ends, f.pivotRows, f.operations = f.order[:0], f.ends[:0], f.pivotRows[:0], f.operations[:0]
 	long := 16 + 4*filled/n
 	for i, row := range a.rows {
 		if len(row) <= long {
@@ -111,8 +111,8 @@ func (f *Factors) scaled(a *Matrix, i int) []entry {
 	return f.row
 }
 
-func (f *Factors) record(row, home int) {
-	f.order, f.ends, f.homes = append(f.order, row), append(f.ends, len(f.operations)), append(f.homes, home)
+func (f *Factors) record(row, pivotRow int) {
+	f.order, f.ends, f.pivotRows = append(f.order, row), append(f.ends, len(f.operations)), append(f.pivotRows, pivotRow)
 }
 
 // rotateIn rotates row, which is f.row, against the triangle until it begins in
@@ -244,8 +244,8 @@ func (f *Factors) solveSparse(x, b []float64, cutoff float64) {
 			x[op.pivot], v = op.a*x[op.pivot]+op.b*v, op.c*x[op.pivot]+op.d*v
 		}
 		begin = f.ends[k]
-		if home := f.homes[k]; home >= 0 {
-			x[home] = v
+		if pivotRow := f.pivotRows[k]; pivotRow >= 0 {
+			x[pivotRow] = v
 		} else if math.Abs(v) > math.Abs(leftover) {
 			leftover = v
 		}

@@ -110,11 +110,11 @@ func (w *Solver) Newton(ctx context.Context, sys System, guess []float64, s Sett
 		if size <= 100*tolerance {
 			damping = 1
 		}
-		for !w.improves(damping, length) {
+		for !w.monotone(damping, length) {
 			if (size <= 100*tolerance || w.atRoundingLevel(w.f)) && MaxNorm(w.f) <= maxResidual {
 				return w.root(size, iteration)
 			}
-			if size <= maxUncertainty && MaxNorm(w.f) <= maxResidual && w.settles() {
+			if size <= maxUncertainty && MaxNorm(w.f) <= maxResidual && w.truncatedStep() {
 				return w.root(size, iteration+1)
 			}
 			if damping /= 2; damping < cmp.Or(s.MinDamping, 1e-4) {
@@ -154,9 +154,9 @@ func (w *Solver) measure(step []float64) (size, length float64) {
 	return size, math.Sqrt(length)
 }
 
-// improves tries that fraction of the step, whose full length is given. It
+// monotone tries that fraction of the step, whose full length is given. It
 // reports whether the next step, with the same Jacobian, would be shorter.
-func (w *Solver) improves(damping, length float64) bool {
+func (w *Solver) monotone(damping, length float64) bool {
 	floats.AddScaledTo(w.trial, w.x, -damping, w.step)
 	if length == 0 || !check.IsFinite(length) {
 		return false
@@ -189,10 +189,10 @@ func (w *Solver) atRoundingLevel(residuals []float64) bool {
 	return true
 }
 
-// settles takes a step that leaves out the singular directions, if that solves
+// truncatedStep takes a step that leaves out the singular directions, if that solves
 // the equations. At a multiple root, steps along them are noise, and keep the
 // residual from falling.
-func (w *Solver) settles() bool {
+func (w *Solver) truncatedStep() bool {
 	if w.factors.isDense {
 		return false
 	}

@@ -157,7 +157,7 @@ func Trace(ctx context.Context, sys System, start []float64, s TraceSettings) (E
 	}
 	end := Exhausted
 	for points := 1; ; points++ {
-		if err := s.Visit(t.x, t.heading); errors.Is(err, ErrStop) {
+		if err := s.Visit(t.x, t.tangent); errors.Is(err, ErrStop) {
 			return Stopped, nil
 		} else if err != nil {
 			return Failed, err
@@ -165,7 +165,7 @@ func Trace(ctx context.Context, sys System, start []float64, s TraceSettings) (E
 		if end != Exhausted || points >= cmp.Or(s.MaxPoints, 10000) {
 			return end, nil
 		}
-		if t.leaving() {
+		if t.exitsBound() {
 			return AtBound, nil
 		}
 		var err error
@@ -178,8 +178,8 @@ func Trace(ctx context.Context, sys System, start []float64, s TraceSettings) (E
 type tracer struct {
 	curve Curve
 	TraceSettings
-	first, setOut []float64 // the start, and the tangent there
-	x, heading    []float64
+	first, firstTangent []float64 // the start, and the tangent there
+	x, tangent          []float64
 }
 
 func newTracer(sys System, start []float64, s TraceSettings) *tracer {
@@ -197,28 +197,28 @@ func newTracer(sys System, start []float64, s TraceSettings) *tracer {
 }
 
 func (t *tracer) begin(ctx context.Context, start []float64) error {
-	if t.heading = t.curve.tangent(start, t.Direction); t.heading == nil {
+	if t.tangent = t.curve.tangent(start, t.Direction); t.tangent == nil {
 		return t.curve.solver.failure("the curve has no tangent at its start", 0)
 	}
-	root, err := t.curve.Cut(ctx, start, t.heading)
+	root, err := t.curve.Cut(ctx, start, t.tangent)
 	if err != nil {
 		return err
 	}
 	// A start that is already a root keeps its digits, and its place on a bound.
 	if t.x = root.X; root.Iterations <= 1 && root.Step <= cmp.Or(t.Newton.Tolerance, 1e-10) {
 		t.x = slices.Clone(start)
-	} else if heading := t.curve.tangent(t.x, t.heading); heading != nil {
-		t.heading = heading
+	} else if tangent := t.curve.tangent(t.x, t.tangent); tangent != nil {
+		t.tangent = tangent
 	}
-	t.first, t.setOut = t.x, t.heading
+	t.first, t.firstTangent = t.x, t.tangent
 	t.curve.Newton.MaxIterations, t.curve.Newton.MinDamping = cmp.Or(t.Newton.MaxIterations, 10), cmp.Or(t.Newton.MinDamping, 1)
 	return nil
 }
 
-// leaving reports whether the curve is on a bound and heads out through it.
-func (t *tracer) leaving() bool {
+// exitsBound reports whether the curve is on a bound and heads out through it.
+func (t *tracer) exitsBound() bool {
 	return slices.ContainsFunc(t.Bounds, func(b Bound) bool {
-		x, rate := t.x[b.Index], t.heading[b.Index]/t.curve.Scale[b.Index]
+		x, rate := t.x[b.Index], t.tangent[b.Index]/t.curve.Scale[b.Index]
 		return (x >= b.Upper && rate > 1e-9) || (x <= b.Lower && rate < -1e-9)
 	})
 }
@@ -235,23 +235,23 @@ func (t *tracer) advance(ctx context.Context) (End, error) {
 		}
 		chord := floats.SubTo(make([]float64, len(t.x)), root.X, t.x)
 		length := t.curve.norm(chord)
-		if length > 2*t.Step || (length > 1000*t.MinStep && t.curve.dot(chord, t.heading) < math.Cos(maxTurn)*length) {
+		if length > 2*t.Step || (length > 1000*t.MinStep && t.curve.dot(chord, t.tangent) < math.Cos(maxTurn)*length) {
 			continue
 		}
-		heading, turn := t.curve.tangent(root.X, t.heading), math.Pi
-		if heading != nil {
-			turn = math.Acos(min(1, t.curve.dot(heading, t.heading)))
+		tangent, turn := t.curve.tangent(root.X, t.tangent), math.Pi
+		if tangent != nil {
+			turn = math.Acos(min(1, t.curve.dot(tangent, t.tangent)))
 		}
 		if turn > maxTurn {
 			if end != AtBound {
 				continue
 			}
-			heading = t.heading // a curve may well end where it is singular
+			tangent = t.tangent // a curve may well end where it is singular
 		}
 		if t.Accept != nil && t.Step > 1000*t.MinStep && !t.Accept(root.X) {
 			continue
 		}
-		t.x, t.heading = root.X, heading
+		t.x, t.tangent = root.X, tangent
 		if turn < maxTurn/2 && root.Iterations <= 5 {
 			t.Step = min(t.MaxStep, 1.5*t.Step)
 		}
@@ -264,7 +264,7 @@ func (t *tracer) advance(ctx context.Context) (End, error) {
 
 // next returns the point one step on, or the end of the curve if that is nearer.
 func (t *tracer) next(ctx context.Context) (Root, End, error) {
-	root := Root{X: floats.AddScaledTo(make([]float64, len(t.x)), t.x, t.Step, t.heading)}
+	root := Root{X: floats.AddScaledTo(make([]float64, len(t.x)), t.x, t.Step, t.tangent)}
 	if closing, ok := t.closure(ctx); ok {
 		return closing, Closed, nil
 	}
@@ -272,7 +272,7 @@ func (t *tracer) next(ctx context.Context) (Root, End, error) {
 	guess, index := t.clip(root.X)
 	if index < 0 {
 		var err error
-		if root, err = t.curve.Cut(ctx, root.X, t.heading); err != nil {
+		if root, err = t.curve.Cut(ctx, root.X, t.tangent); err != nil {
 			return root, Failed, err
 		}
 		if guess, index = t.clip(root.X); index < 0 {
@@ -319,11 +319,11 @@ func (t *tracer) clip(target []float64) (point []float64, index int) {
 func (t *tracer) closure(ctx context.Context) (Root, bool) {
 	gap := make([]float64, len(t.x))
 	t.Displacement(gap, t.first, t.x)
-	along := t.curve.dot(gap, t.heading)
+	along := t.curve.dot(gap, t.tangent)
 	if along <= 0 || along > 1.2*t.Step || along < math.Cos(maxTurn)*t.curve.norm(gap) {
 		return Root{}, false
 	}
-	root, err := t.curve.Cut(ctx, floats.AddScaledTo(make([]float64, len(gap)), t.x, along, t.heading), t.heading)
+	root, err := t.curve.Cut(ctx, floats.AddScaledTo(make([]float64, len(gap)), t.x, along, t.tangent), t.tangent)
 	if err != nil {
 		return Root{}, false
 	}
@@ -332,8 +332,8 @@ func (t *tracer) closure(ctx context.Context) (Root, bool) {
 		return Root{}, false
 	}
 	// Under a symmetry a curve may also come back the way that it went.
-	t.Displacement(gap, floats.AddScaledTo(make([]float64, len(gap)), t.first, 10*closureGap, t.setOut), root.X)
-	return root, t.curve.dot(gap, t.heading) > 0
+	t.Displacement(gap, floats.AddScaledTo(make([]float64, len(gap)), t.first, 10*closureGap, t.firstTangent), root.X)
+	return root, t.curve.dot(gap, t.tangent) > 0
 }
 
 // Path is a curve, or the part of one that lies one way from its start.

@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// maxDrift keeps a multiplier from crossing the unit circle twice in a step.
-	maxDrift = 0.15
+	// maxMultiplierShift keeps a multiplier from crossing the unit circle twice in a step.
+	maxMultiplierShift = 0.15
 	// bisections is how often a step is halved to part the crossings in it.
 	bisections = 16
 	// almostReal allows for the rounding of a double multiplier.
@@ -31,19 +31,19 @@ type sample struct {
 	rate   float64 // the scaled derivative of the parameter by arclength
 }
 
-// walker goes one way along a branch of orbits, and finds the bifurcations
+// continuation goes one way along a branch of orbits, and finds the bifurcations
 // between its steps.
-type walker struct {
+type continuation struct {
 	*family
-	curve      solve.Curve
-	bounds     []solve.Bound
-	last, next sample
-	setOut     []float64 // the first tangent
-	warnings   []string
+	curve        solve.Curve
+	bounds       []solve.Bound
+	last, next   sample
+	firstTangent []float64
+	warnings     []string
 }
 
-// walk yields each point in turn, bifurcations among them, while yield is true.
-func (w *walker) walk(ctx context.Context, start []float64, s solve.TraceSettings, yield func(sample) bool) (solve.End, error) {
+// run yields each point in turn, bifurcations among them, while yield is true.
+func (w *continuation) run(ctx context.Context, start []float64, s solve.TraceSettings, yield func(sample) bool) (solve.End, error) {
 	w.curve = solve.Curve{System: w.Evaluate, Newton: w.newton, Scale: s.Scale}
 	w.bounds = s.Bounds
 	s.Accept = w.accept
@@ -60,7 +60,7 @@ func (w *walker) walk(ctx context.Context, start []float64, s solve.TraceSetting
 	return solve.Trace(ctx, w.Evaluate, start, s)
 }
 
-func (w *walker) sample(x []float64) (sample, error) {
+func (w *continuation) sample(x []float64) (sample, error) {
 	if slices.Equal(x, w.next.x) {
 		return w.next, nil
 	}
@@ -73,7 +73,7 @@ func (w *walker) sample(x []float64) (sample, error) {
 }
 
 // accept refuses a step that could hide a bifurcation.
-func (w *walker) accept(x []float64) bool {
+func (w *continuation) accept(x []float64) bool {
 	if w.collapses(w.last.x, x) {
 		return false
 	}
@@ -82,18 +82,18 @@ func (w *walker) accept(x []float64) bool {
 		return false
 	}
 	w.next = next
-	return drift(w.last.Cycle.Multipliers, next.Cycle.Multipliers) <= maxDrift
+	return multiplierShift(w.last.Cycle.Multipliers, next.Cycle.Multipliers) <= maxMultiplierShift
 }
 
 // visit returns the points since the last step, and whether the branch ends.
-func (w *walker) visit(ctx context.Context, x, tangent []float64) (samples []sample, ends bool, err error) {
+func (w *continuation) visit(ctx context.Context, x, tangent []float64) (samples []sample, ends bool, err error) {
 	next, err := w.sample(x)
 	if err != nil {
 		return nil, false, err
 	}
 	next.rate = tangent[w.Size()] / w.curve.Scale[w.Size()]
 	if w.last.x == nil {
-		w.last, w.setOut = next, tangent
+		w.last, w.firstTangent = next, tangent
 		if least := w.LeastPeriod(x, 1e-12*solve.MaxNorm(x[:w.Size()])); least < w.Period {
 			return nil, false, fmt.Errorf("the cycle has %d points, but its least period is %d; pass one from package periodic", w.Period, least)
 		}
@@ -102,7 +102,7 @@ func (w *walker) visit(ctx context.Context, x, tangent []float64) (samples []sam
 	samples = append(w.crossings(ctx, w.last, next, next, bisections), next)
 	if solve.MaxNorm(w.splitting(x)) < solve.MaxNorm(w.splitting(w.last.x)) {
 		var flip Point
-		if flip, ends = w.halving(ctx, next); ends {
+		if flip, ends = w.periodHalving(ctx, next); ends {
 			samples = append(samples, sample{Point: flip, length: next.length})
 		}
 	}
@@ -110,9 +110,9 @@ func (w *walker) visit(ctx context.Context, x, tangent []float64) (samples []sam
 	return samples, ends, ctx.Err()
 }
 
-// halving returns the flip at which the orbit merges with one of half its
+// periodHalving returns the flip at which the orbit merges with one of half its
 // period, if s has all but reached one.
-func (w *walker) halving(ctx context.Context, s sample) (Point, bool) {
+func (w *continuation) periodHalving(ctx context.Context, s sample) (Point, bool) {
 	const near = 0.01
 	splitting := w.splitting(s.x)
 	gap := solve.MaxNorm(splitting)
@@ -130,15 +130,15 @@ func (w *walker) halving(ctx context.Context, s sample) (Point, bool) {
 		return Point{}, false
 	}
 	x, err := c.polish(ctx, x)
-	if err != nil || half.Gap(x, mean, 0, gap) > gap || !w.allows(x[half.Size()]) {
+	if err != nil || half.Gap(x, mean, 0, gap) > gap || !w.inBounds(x[half.Size()]) {
 		return Point{}, false
 	}
 	flip, err := c.bifurcation(x)
 	return flip, err == nil
 }
 
-// allows reports whether the parameter may take that value, give or take rounding.
-func (w *walker) allows(value float64) bool {
+// inBounds reports whether the parameter may take that value, give or take rounding.
+func (w *continuation) inBounds(value float64) bool {
 	return !slices.ContainsFunc(w.bounds, func(b solve.Bound) bool {
 		return max(b.Lower-value, value-b.Upper) > 1e-9*(b.Upper-b.Lower)
 	})
@@ -158,7 +158,7 @@ func stability(c periodic.Cycle) [2]int {
 
 // crossings returns the bifurcations between a and b, in order. They are part
 // of the step from w.last to end.
-func (w *walker) crossings(ctx context.Context, a, b, end sample, depth int) []sample {
+func (w *continuation) crossings(ctx context.Context, a, b, end sample, depth int) []sample {
 	if stability(a.Cycle) == stability(b.Cycle) {
 		return nil
 	}
@@ -181,7 +181,7 @@ func (w *walker) crossings(ctx context.Context, a, b, end sample, depth int) []s
 		}
 		if s, ok := w.crossing(ctx, a, b, end, i); !ok {
 			missed = true
-		} else if w.allows(s.Value) {
+		} else if w.inBounds(s.Value) {
 			found = append(found, s)
 		}
 	}
@@ -195,7 +195,7 @@ func (w *walker) crossings(ctx context.Context, a, b, end sample, depth int) []s
 
 // crossing locates the bifurcation of multiplier i, which is inside the unit
 // circle at one sample and outside at the other.
-func (w *walker) crossing(ctx context.Context, inside, outside, end sample, i int) (sample, bool) {
+func (w *continuation) crossing(ctx context.Context, inside, outside, end sample, i int) (sample, bool) {
 	mu, v := outside.Cycle.Multipliers[i], eigenvector(outside.Cycle, i)
 	kind := BranchPoint
 	switch {
