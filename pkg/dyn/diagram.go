@@ -23,6 +23,8 @@ type DiagramSettings struct {
 	// one attractor and shows hysteresis. It also keeps an orbit on any invariant
 	// set that it has fallen onto, even after that set has turned unstable.
 	Carry bool
+	// Drive, if set, drives each orbit, whose clock starts at 0.
+	Drive Drive
 	// Transient is the number of steps dropped at each value.
 	Transient int
 	// Samples is the number of points kept at each value. 0 means 100.
@@ -35,6 +37,8 @@ type DiagramSettings struct {
 
 // Diagram is an orbit diagram, as the two columns of a scatter plot.
 type Diagram struct {
+	// ParamName and XName name the parameter and the coordinate.
+	ParamName, XName string
 	// Param and X hold the parameter and the coordinate of each point.
 	Param, X []float64
 	// Diverged lists the values at which the orbit escaped, which have no points.
@@ -50,11 +54,14 @@ func OrbitDiagram(ctx context.Context, m Map, s DiagramSettings) (Diagram, error
 		check.AtMost("Samples", s.Samples, maxRecorded/2/max(len(s.Values), 1))); err != nil {
 		return Diagram{}, err
 	}
-	var d Diagram
+	d := Diagram{ParamName: s.Param, XName: m.Name(s.Coordinate)}
 	var escape *DivergenceError
 	start := s.Start
 	for i, value := range s.Values {
 		orbit, err := m.With(s.Param, value).Start(start)
+		if err == nil {
+			err = orbit.SetDrive(s.Drive)
+		}
 		if err != nil {
 			return Diagram{}, err
 		}

@@ -28,6 +28,8 @@ type Param struct {
 type Map struct {
 	// Dim is the number of coordinates, from 1 to 16384.
 	Dim int
+	// Names, which results and figures use, is nil or names each coordinate.
+	Names []string
 	// Params holds finite values under distinct names. It may be empty.
 	Params []Param
 	// Func sets dst to the image of x.
@@ -77,6 +79,18 @@ func (m Map) ParamIndex(name string) (int, error) {
 	return 0, fmt.Errorf("dyn: the map has no parameter %q; it has [%s]", name, strings.Join(names, ", "))
 }
 
+// Name returns the name of coordinate i. Without Names, the coordinates of a
+// small map are x, y and z, and those of a larger one x_0, x_1 and so on.
+func (m Map) Name(i int) string {
+	switch {
+	case 0 <= i && i < len(m.Names):
+		return m.Names[i]
+	case 0 <= i && i < m.Dim && m.Dim <= 3:
+		return "xyz"[i : i+1]
+	}
+	return fmt.Sprintf("x_%d", i)
+}
+
 // ParamValues returns the parameter values, as Func takes them, in a new slice.
 func (m Map) ParamValues() []float64 {
 	values := make([]float64, len(m.Params))
@@ -100,6 +114,9 @@ func (m Map) Validate() error {
 		if first, _ := m.ParamIndex(p.Name); first != i || p.Name == "" {
 			errs = append(errs, fmt.Errorf("Map.Params[%d] needs a name of its own, not %q", i, p.Name))
 		}
+	}
+	if m.Names != nil && len(m.Names) != m.Dim {
+		errs = append(errs, fmt.Errorf("Map.Names has %d names; it must have %d", len(m.Names), m.Dim))
 	}
 	if m.Moduli != nil {
 		errs = append(errs, check.Vector("Map.Moduli", m.Moduli, m.Dim))

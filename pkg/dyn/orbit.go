@@ -11,11 +11,15 @@ import (
 	"example.org/itinera/pkg/internal/kernel"
 )
 
+var errNotStarted = errors.New("dyn: an Orbit must be made by Map.Start")
+
 // Orbit is a [Map] under iteration, and is a [System]. [Map.Start] makes one.
 type Orbit struct {
 	rule            Map
 	params, x, next []float64
 	time            int
+	differenced     bool          // the map has no Jacobian of its own
+	driver          *Driver       // or nil; params is then its effect's
 	tangent         *orbitTangent // made on first use
 }
 
@@ -25,8 +29,11 @@ func (m Map) Start(x []float64) (*Orbit, error) {
 	if err := m.Validate(); err != nil {
 		return nil, err
 	}
-	m.Params, m.Moduli = slices.Clone(m.Params), slices.Clone(m.Moduli)
-	o := &Orbit{rule: m.WithDerivatives(), params: m.ParamValues(), x: make([]float64, m.Dim), next: make([]float64, m.Dim)}
+	m.Params, m.Moduli, m.Names = slices.Clone(m.Params), slices.Clone(m.Moduli), slices.Clone(m.Names)
+	o := &Orbit{
+		rule: m.WithDerivatives(), differenced: m.Jacobian == nil, params: m.ParamValues(),
+		x: make([]float64, m.Dim), next: make([]float64, m.Dim),
+	}
 	if err := o.SetState(x); err != nil {
 		return nil, err
 	}
@@ -45,12 +52,40 @@ func (o *Orbit) Time() int { return o.time }
 // Moduli returns a copy of the map's Moduli.
 func (o *Orbit) Moduli() []float64 { return slices.Clone(o.rule.Moduli) }
 
+// Name returns the name of coordinate i.
+func (o *Orbit) Name(i int) string { return o.rule.Name(i) }
+
+// SetDrive puts the orbit under d from the next step on, or frees it if d is nil.
+func (o *Orbit) SetDrive(d Drive) error {
+	if len(o.x) == 0 {
+		return errNotStarted
+	}
+	driver, err := NewDriver(d, Target{Dim: len(o.x), Params: slices.Clone(o.rule.Params), CheckParams: o.rule.CheckParams}, o.time)
+	if err != nil {
+		return err
+	}
+	if o.driver, o.params = driver, o.rule.ParamValues(); driver != nil {
+		o.params = driver.Params
+	}
+	return nil
+}
+
+// ClockPeriod implements [Clocked].
+func (o *Orbit) ClockPeriod() int { return o.driver.ClockPeriod(1) }
+
+// ClockTransient implements [Settling].
+func (o *Orbit) ClockTransient() int { return o.driver.ClockTransient(o.time) }
+
 // Step applies the map once.
 func (o *Orbit) Step() { o.Advance(1) }
 
 // Advance applies the map that many times.
 func (o *Orbit) Advance(steps int) {
 	if len(o.x) == 0 {
+		return
+	}
+	if o.driver != nil {
+		o.advanceDriven(steps)
 		return
 	}
 	x, next := o.x, o.next
@@ -63,6 +98,18 @@ func (o *Orbit) Advance(steps int) {
 	}
 	o.x, o.next = x, next
 	o.time += max(steps, 0)
+}
+
+func (o *Orbit) advanceDriven(steps int) {
+	for range steps {
+		o.rule.Func(o.next, o.x, o.params)
+		for i, kick := range o.driver.Kick {
+			o.x[i] = o.next[i] + kick
+		}
+		wrap(o.x, o.rule.Moduli)
+		o.time++
+		_ = o.driver.At(o.time) // the next step shows a failure
+	}
 }
 
 // State returns a copy of the current point.
@@ -83,7 +130,12 @@ func (o *Orbit) SetState(x []float64) error {
 
 // Clone returns an independent copy of the orbit.
 func (o *Orbit) Clone() *Orbit {
-	return &Orbit{rule: o.rule, params: o.params, x: slices.Clone(o.x), next: make([]float64, len(o.x)), time: o.time}
+	c := *o
+	c.x, c.next, c.driver, c.tangent = slices.Clone(o.x), make([]float64, len(o.x)), o.driver.Clone(), nil
+	if c.driver != nil {
+		c.params = c.driver.Params
+	}
+	return &c
 }
 
 // StepTangent implements [TangentStepper].
@@ -101,7 +153,20 @@ func (o *Orbit) StepTangent(v *mat.Dense) error {
 // Linearize implements [Linearizer].
 func (o *Orbit) Linearize() (Linearization, error) {
 	if len(o.x) == 0 {
-		return nil, errors.New("dyn: an Orbit must be made by Map.Start")
+		return nil, errNotStarted
+	}
+	if o.driver != nil {
+		return drivenTangent{newOrbitTangent(o)}, nil
 	}
 	return newOrbitTangent(o), nil
+}
+
+// drivenTangent takes every step through the orbit, and so through its drive.
+type drivenTangent struct{ *orbitTangent }
+
+func (t drivenTangent) Advance(v *mat.Dense, steps int) { t.multiplyAlong(kernel.View(v), steps) }
+
+func (t drivenTangent) Rewind() {
+	t.orbitTangent.Rewind()
+	_ = t.orbit.driver.At(t.orbit.time) // the next step shows a failure
 }

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/mat"
+
 	"example.org/itinera/pkg/internal/check"
 )
 
@@ -33,7 +35,13 @@ type PeriodSettings struct {
 // 0 if there is none. A whole window is tested because a first repeat cannot
 // tell a period from a slight doubling of it, or from a close return.
 //
-// Period refuses a system that is driven at random, whose states do not recur.
+// An orbit that creeps towards a shorter cycle, or away from an unstable one,
+// can repeat within the tolerance too. If the window shows such a drift, Period
+// runs on, for up to 64 times Transient+Window steps, and then gives up with an
+// [*UnsettledError].
+//
+// Period refuses a system under noise or a random order, whose states do not
+// recur, and one whose drive is still changing after the transient.
 func Period(ctx context.Context, sys System, s PeriodSettings) (int, error) {
 	if err := checkSystem(sys); err != nil {
 		return 0, err
@@ -42,24 +50,43 @@ func Period(ctx context.Context, sys System, s PeriodSettings) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	window, err := Record(ctx, sys, RecordSettings{Transient: s.Transient, Samples: s.Window, Progress: s.Progress})
-	if err != nil {
-		return 0, err
-	}
-	var moduli []float64
+	w := window{tolerance: s.Tolerance}
 	if torus, ok := sys.(Toroidal); ok {
-		moduli = torus.Moduli()
+		w.moduli = torus.Moduli()
 	}
-	for p := 1; p <= s.Max && ctx.Err() == nil; p++ {
-		t := p
-		for t < s.Window && near(window.RawRowView(t), window.RawRowView(t-p), moduli, s.Tolerance) {
-			t++
+	const doublings = 6
+	record := RecordSettings{Transient: s.Transient, Samples: s.Window, Progress: s.Progress}
+	for round, taken := 0, 0; ; round++ {
+		if w.states, err = Record(ctx, sys, record); err != nil {
+			return 0, err
 		}
-		if t == s.Window {
+		taken += record.Transient + s.Window - 1
+		p := 1
+		for p <= s.Max && ctx.Err() == nil && !w.repeats(p) {
+			p++
+		}
+		switch {
+		case ctx.Err() != nil || (p > s.Max && (round == 0 || round == doublings)):
+			return 0, ctx.Err()
+		case p <= s.Max && !w.drifts(p):
 			return p, nil
+		case round == doublings:
+			return 0, &UnsettledError{Period: p, Steps: taken}
 		}
+		record.Transient, record.Progress = taken-s.Window+1, nil
 	}
-	return 0, ctx.Err()
+}
+
+// UnsettledError reports an orbit that repeats within the tolerance, but is
+// still drifting, as it does for a long time next to a bifurcation.
+type UnsettledError struct {
+	// Period is what the orbit seemed to have after that many Steps.
+	Period, Steps int
+}
+
+func (e *UnsettledError) Error() string {
+	return fmt.Sprintf("dyn: the orbit has not settled: after %d steps it seems to have period %d, but is still drifting, "+
+		"as it does next to a bifurcation; raise Transient", e.Steps, e.Period)
 }
 
 func (s PeriodSettings) complete(sys System) (PeriodSettings, error) {
@@ -68,7 +95,12 @@ func (s PeriodSettings) complete(sys System) (PeriodSettings, error) {
 		clock = clocked.ClockPeriod()
 	}
 	if clock < 1 {
-		return s, errors.New("dyn: a system with a random update order has no period; use a synchronous or a given order")
+		return s, errors.New("dyn: a system under a random update order, noise or another drive that never repeats has no period; " +
+			"use a synchronous or a given order, and a periodic drive")
+	}
+	if settling, ok := sys.(Settling); ok && settling.ClockTransient() > max(s.Transient, 0) {
+		return s, fmt.Errorf("dyn: Transient is %d, but the drive goes on changing for %d steps; raise it to that",
+			s.Transient, settling.ClockTransient())
 	}
 	s.Max, s.Tolerance = cmp.Or(s.Max, 100), cmp.Or(s.Tolerance, 1e-6)
 	s.Window = cmp.Or(s.Window, 3*max(s.Max, min(clock, math.MaxInt/3)))
@@ -83,15 +115,76 @@ func (s PeriodSettings) complete(sys System) (PeriodSettings, error) {
 	return s, nil
 }
 
-func near(a, b, moduli []float64, tolerance float64) bool {
-	for i, v := range a {
-		d := v - b[i]
-		if moduli != nil && moduli[i] != 0 {
-			d = math.Remainder(d, moduli[i])
+// window is consecutive states of an orbit.
+type window struct {
+	states    *mat.Dense
+	moduli    []float64
+	tolerance float64
+}
+
+// gap returns the largest difference between state t and the one lag steps later.
+func (w window) gap(t, lag int) (largest float64) {
+	later := w.states.RawRowView(t + lag)
+	for i, v := range w.states.RawRowView(t) {
+		d := later[i] - v
+		if w.moduli != nil && w.moduli[i] != 0 {
+			d = math.Remainder(d, w.moduli[i])
 		}
-		if math.Abs(d) > tolerance {
+		largest = max(largest, math.Abs(d))
+	}
+	return largest
+}
+
+func (w window) repeats(p int) bool {
+	for t := range w.states.RawMatrix().Rows - p {
+		if w.gap(t, p) > w.tolerance {
 			return false
 		}
 	}
 	return true
+}
+
+// drifts reports whether a window that repeats after p steps is on its way to
+// something else: the gap at lag p is opening, or that at a divisor is closing.
+func (w window) drifts(p int) bool {
+	rounding := 64 * 0x1p-52 * max(mat.Max(w.states), -mat.Min(w.states))
+	for lag := 1; lag <= p; lag++ {
+		if p%lag != 0 {
+			continue
+		}
+		gaps := w.gapHistory(p, lag)
+		n, opening, closing := len(gaps), len(gaps) > 1, len(gaps) > 1
+		for k := 1; k < n; k++ {
+			opening, closing = opening && gaps[k] > gaps[k-1]+rounding, closing && gaps[k] < gaps[k-1]-rounding
+		}
+		if lag == p {
+			return opening
+		}
+		if closing {
+			// Aitken's estimate of the fall still to come is fall²/slowing. It is the
+			// whole gap in a geometric approach, and a third of it at a flip.
+			fall, slowing := gaps[n-2]-gaps[n-1], 0.0
+			if n > 2 {
+				slowing = gaps[n-3] - gaps[n-2] - fall
+			}
+			if fall*fall > slowing*gaps[n-1]/10 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// gapHistory returns the largest gap within one period, at up to five evenly
+// spaced places in the window.
+func (w window) gapHistory(p, lag int) (gaps []float64) {
+	periods := (w.states.RawMatrix().Rows - lag) / p
+	for first := 0; first < periods && len(gaps) < 5; first += max(1, (periods-1)/4) {
+		largest := 0.0
+		for t := range p {
+			largest = max(largest, w.gap(first*p+t, lag))
+		}
+		gaps = append(gaps, largest)
+	}
+	return gaps
 }

@@ -1,13 +1,18 @@
 package dyn
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"example.org/itinera/pkg/internal/stepping"
+)
 
 // System is a discrete-time dynamical system at some point of an orbit.
 // An analysis advances the system that it is given.
 //
-// A type that embeds a network or an orbit also inherits its faster ways, such as
-// Advance and Linearize, which pass by a Step of the outer type. To change what a
-// step does, embed this interface instead, or keep the inner system in a field.
+// A type may embed a network or an orbit, and override Step. The library then
+// calls that Step, and none of the faster ways that the type only inherits. For
+// Lyapunov exponents it must override StepTangent too. For noise or forcing, a
+// [Drive] is simpler and faster.
 type System interface {
 	// Dim returns the number of state coordinates.
 	Dim() int
@@ -84,6 +89,12 @@ type Clocked interface {
 	ClockPeriod() int
 }
 
+// Settling is a [Clocked] system whose rule repeats only after a time, as under a ramp.
+type Settling interface {
+	// ClockTransient returns the number of steps from now until ClockPeriod holds.
+	ClockTransient() int
+}
+
 // Toroidal is a system with coordinates that wrap around.
 type Toroidal interface {
 	// Moduli returns the circumference of each coordinate, with 0 for one
@@ -94,9 +105,19 @@ type Toroidal interface {
 // StateTo copies the state of sys into dst, which has Dim elements, and
 // allocates nothing if sys is a [StateCopier].
 func StateTo(dst []float64, sys System) {
-	if copier, ok := sys.(StateCopier); ok {
+	if orbit, ok := sys.(*Orbit); ok {
+		copy(dst, orbit.x)
+	} else if copier, ok := sys.(StateCopier); ok && !stepping.Bypasses(sys, stepping.StateTo) {
 		copier.StateTo(dst)
-		return
+	} else {
+		copy(dst, sys.State())
 	}
-	copy(dst, sys.State())
+}
+
+// stateReader returns StateTo for one system, having chosen its way once.
+func stateReader(sys System) func(dst []float64) {
+	if copier, ok := sys.(StateCopier); ok && !stepping.Bypasses(sys, stepping.StateTo) {
+		return copier.StateTo
+	}
+	return func(dst []float64) { copy(dst, sys.State()) }
 }

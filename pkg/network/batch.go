@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/kernel"
 	"example.org/itinera/pkg/pattern"
 )
@@ -16,7 +17,7 @@ const fewestLanes = 3
 // Batch advances many networks of one size together. Each, called a lane, has
 // the same bits as it would have alone.
 //
-// Free asynchronous networks with the same Order, and the same Weights but for
+// Free, undriven, asynchronous networks with the same Order, and the same Weights but for
 // their scale, share vector registers, 64 at a time, which is about twenty times
 // as fast. They may differ in everything else. Any others take their steps one
 // after another.
@@ -24,10 +25,11 @@ type Batch struct {
 	places   []place
 	packs    []*pack
 	memories pattern.Set
+	dim      int
 }
 
 // place says where a lane is: in a slot of a pack, or else in net. With a pack,
-// net stays at time 0 and holds the parameters.
+// net stays where it joined, and holds the parameters.
 type place struct {
 	net  *Network
 	pack *pack
@@ -39,14 +41,36 @@ func NewBatch(configs []Config) (*Batch, error) {
 	if len(configs) == 0 {
 		return nil, errors.New("network: a batch needs at least one Config")
 	}
-	b := &Batch{places: make([]place, len(configs))}
-	var groups [][]int
+	nets := make([]*Network, len(configs))
 	for lane, c := range configs {
-		net, err := New(c)
-		if err != nil {
+		var err error
+		if nets[lane], err = New(c); err != nil {
 			return nil, fmt.Errorf("%w (in lane %d)", err, lane)
 		}
-		b.places[lane].net = net
+	}
+	return newBatch(nets)
+}
+
+// Join implements [dyn.Joiner], with a [Batch]. Networks share registers only
+// if they have also taken the same number of steps.
+func (n *Network) Join(systems []dyn.System) dyn.Ensemble {
+	nets := make([]*Network, len(systems))
+	for lane, sys := range systems {
+		if nets[lane], _ = sys.(*Network); nets[lane] == nil {
+			return nil
+		}
+	}
+	if b, err := newBatch(nets); err == nil {
+		return b
+	}
+	return nil
+}
+
+func newBatch(nets []*Network) (*Batch, error) {
+	b := &Batch{places: make([]place, len(nets))}
+	var groups [][]int
+	for lane, net := range nets {
+		b.places[lane].net, b.dim = net, max(b.dim, net.Dim())
 		if lane == 0 {
 			b.memories = net.wiring.memories
 		}
@@ -72,11 +96,12 @@ func NewBatch(configs []Config) (*Batch, error) {
 // join adds a lane to the group with which it can share registers, if it can.
 func (b *Batch) join(groups [][]int, lane int) [][]int {
 	net := b.places[lane].net
-	if !net.schedule.order.asynchronous || net.steering != nil || net.size*kernel.Lanes > maxValues/4 {
+	if !net.schedule.order.asynchronous || net.steering != nil || net.driving != nil || net.size*kernel.Lanes > maxValues/4 {
 		return groups
 	}
 	for g, group := range groups {
-		if other := b.places[group[0]].net; other.schedule.order.equal(net.schedule.order) && other.wiring.equal(net.wiring) {
+		if other := b.places[group[0]].net; other.time == net.time && other.schedule.order.equal(net.schedule.order) &&
+			slices.Equal(other.schedule.waiting, net.schedule.waiting) && other.wiring.equal(net.wiring) {
 			net.wiring, groups[g] = other.wiring, append(group, lane)
 			return groups
 		}
@@ -94,6 +119,9 @@ func (b *Batch) Size() int {
 	}
 	return b.places[0].net.size
 }
+
+// Dim returns the length of the longest state.
+func (b *Batch) Dim() int { return b.dim }
 
 // Step advances every lane by one time step.
 func (b *Batch) Step() { b.Advance(1) }
@@ -123,8 +151,11 @@ func (b *Batch) Memories() pattern.Set { return cloneSet(b.memories) }
 
 // ProjectionsTo is [Network.ProjectionsTo] for every lane: the product with
 // memory q in lane l goes to dst[q*Len()+l], and a dst too short for that panics.
-// If Memories is nil it does nothing.
+// So does any if Memories is nil.
 func (b *Batch) ProjectionsTo(dst []float64) {
+	if b.memories == nil && len(dst) > 0 {
+		panic(errNoMemories)
+	}
 	if b.memories == nil {
 		return
 	}
@@ -156,12 +187,26 @@ func (b *Batch) OutputTo(dst []float64, lane int) {
 	unpack(dst[:min(len(dst), place.net.size)], place.pack.neurons.X, place.slot)
 }
 
+// StateTo copies the state of one lane into dst, which has Dim elements.
+func (b *Batch) StateTo(dst []float64, lane int) {
+	place, size := b.places[lane], b.Size()
+	if place.pack == nil {
+		place.net.StateTo(dst)
+		return
+	}
+	unpack(dst[:size], place.pack.neurons.Eta, place.slot)
+	unpack(dst[size:2*size], place.pack.neurons.Zeta, place.slot)
+}
+
+// System is [Batch.Network], and makes a batch a [dyn.Ensemble].
+func (b *Batch) System(lane int) dyn.System { return b.Network(lane) }
+
 // Network returns a copy of one lane, which goes on exactly as the lane does.
 // Like an index, a lane that is out of range panics.
 func (b *Batch) Network(lane int) *Network {
 	place := b.places[lane]
 	net, p := place.net.Clone(), place.pack
-	if p == nil || p.time == 0 {
+	if p == nil || p.time == net.time {
 		return net
 	}
 	unpack(net.neurons.Eta[:net.size], p.neurons.Eta, place.slot)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"example.org/itinera/pkg/control"
+	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/kernel"
 )
@@ -17,7 +18,11 @@ const (
 	defaultHistory = 8
 )
 
-var errNotMade = errors.New("network: a network must be made by New or NewDiffusive")
+var (
+	errNotMade    = errors.New("network: a network must be made by New or NewDiffusive")
+	errNoMemories = errors.New("network: ProjectionsTo has no memories to project on: the weights are dense, or differ between lanes")
+	errDriven     = errors.New("network: a driven network is not a map; leave Drive unset")
+)
 
 // Config describes a [Network]. It is a value: a network copies what it needs,
 // so one Config may make many networks, in several goroutines. The model's
@@ -39,6 +44,8 @@ type Config struct {
 	Start []float64
 	// Control is nil for a free network.
 	Control control.Controller
+	// Drive, if set, makes the network depend on time; see [Network.SetDrive].
+	Drive dyn.Drive
 	// Order is the order of the updates. By default they are synchronous.
 	Order Order
 	// History is the number of past outputs kept for a controller with a delay

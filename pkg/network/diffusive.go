@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/dyn"
@@ -34,6 +35,8 @@ type DiffusiveConfig struct {
 	Biases  []float64
 	// Start is y(0). Its length, from 1 to 16384, is the number of neurons, N.
 	Start []float64
+	// Drive, if set, makes the network depend on time; see [Diffusive.SetDrive].
+	Drive dyn.Drive
 }
 
 // Diffusive is a network with one internal state y for each neuron, whose
@@ -51,6 +54,7 @@ type Diffusive struct {
 	// neurons.Eta is y, and neurons.Zeta is work space.
 	neurons  kernel.Neurons
 	x, zeros []float64
+	driving  *driving // nil without a drive
 	time     int
 	tangent  *diffusiveTangent
 }
@@ -82,6 +86,9 @@ func NewDiffusive(c DiffusiveConfig) (*Diffusive, error) {
 	}
 	d := template.Clone()
 	d.setState(c.Start)
+	if err := d.SetDrive(c.Drive); err != nil {
+		return nil, err
+	}
 	return d, nil
 }
 
@@ -153,8 +160,12 @@ func (d *Diffusive) Step() {
 	v := &d.neurons
 	kernel.Integrate(&d.rule, v, d.x, &d.weights, d.x, 0, len(d.x))
 	kernel.Combine(v.Eta, 1, v.Zeta, 1, v.Eta)
+	if d.time++; d.driving != nil {
+		floats.Add(v.Eta[:d.size], d.driving.Kick)
+		d.tune(d.driving.at(d.time))
+	}
 	kernel.Activate(d.x, v.Eta, d.zeros, d.rule.Gain)
-	if d.time++; d.time%tidyEvery == 0 {
+	if d.time%tidyEvery == 0 {
 		kernel.Flush(v.Eta)
 	}
 }
@@ -209,7 +220,9 @@ func (d *Diffusive) MeanField() float64 {
 func (d *Diffusive) Clone() *Diffusive {
 	c, padded := *d, kernel.Pad(d.size)
 	c.neurons.Eta, c.neurons.Zeta, c.x = kernel.Aligned(padded), kernel.Aligned(padded), kernel.Aligned(padded)
-	c.tangent = nil
+	if c.driving, c.tangent = d.driving.clone(), nil; c.driving != nil {
+		c.tune(c.driving.at(c.time))
+	}
 	copy(c.neurons.Eta, d.neurons.Eta)
 	copy(c.x, d.x)
 	return &c

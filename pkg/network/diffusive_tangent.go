@@ -60,8 +60,10 @@ func (t *diffusiveTangent) Mark() {
 }
 
 func (t *diffusiveTangent) Rewind() {
+	if t.net.time = t.markedTime; t.net.driving != nil {
+		t.net.tune(t.net.driving.at(t.markedTime))
+	}
 	t.net.setState(t.marked)
-	t.net.time = t.markedTime
 }
 
 func (t *diffusiveTangent) Advance(vectors *mat.Dense, steps int) {
@@ -74,6 +76,9 @@ func (t *diffusiveTangent) Advance(vectors *mat.Dense, steps int) {
 		for i, y := range d.neurons.Eta[:d.size] {
 			_, slope := kernel.OutputSlope(y, d.rule.Gain)
 			t.add(i, slope/d.epsilon)
+			if d.driving != nil { // which may have changed Alpha
+				t.weights.Row(i)[i] = d.link(i, i)
+			}
 		}
 		for a, i := range t.active {
 			kernel.Combine(t.dx.Row(a), 0, v.Row(i), t.slopes[a], v.Row(i))

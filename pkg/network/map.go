@@ -32,6 +32,8 @@ func (n *Network) Map() (dyn.Map, error) {
 		return dyn.Map{}, errors.New("network: only a synchronous network is a map; leave Order unset")
 	case n.steering != nil:
 		return dyn.Map{}, errors.New("network: only a free network is a map; leave Control unset")
+	case n.driving != nil:
+		return dyn.Map{}, errDriven
 	}
 	template := n.Clone()
 	template.schedule.waiting = nil
@@ -118,6 +120,9 @@ func (m *networkMap) paramJacobian(dst, state, p []float64) {
 func (d *Diffusive) Map() (dyn.Map, error) {
 	if d.size == 0 {
 		return dyn.Map{}, errNotMade
+	}
+	if d.driving != nil {
+		return dyn.Map{}, errDriven
 	}
 	const k, alpha, epsilon, input, params = 0, 1, 2, 3, 4
 	template, n := d.Clone(), d.size

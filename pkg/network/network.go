@@ -2,6 +2,7 @@ package network
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"example.org/itinera/pkg/internal/check"
@@ -16,13 +17,14 @@ type Network struct {
 	epsilon float64
 	rule    kernel.Rule
 	wiring  *wiring
-	// neurons.Bias is replaced, never written to, so clones share it.
+	// neurons.Bias is written to only by a drive, which has a copy of its own.
 	neurons  kernel.Neurons
 	outputs  history
 	overlaps []float64 // Read·x, or nil if the weights are dense
 	partial  []float64 // kernel.Project's work space
 	schedule schedule
 	steering *steering // nil without a controller
+	driving  *driving  // nil without a drive
 	time     int
 	tangent  *tangent // StepTangent's work space
 }
@@ -42,19 +44,51 @@ func New(c Config) (*Network, error) {
 	}
 	padded := kernel.Pad(w.size)
 	n := &Network{
-		size: w.size, epsilon: c.Epsilon, wiring: w, steering: steering,
-		rule: kernel.Rule{Kf: c.Kf, Scale: c.Weights.scale, Kr: c.Kr, MinusAlpha: -c.Alpha, Gain: kernel.Gain(c.Epsilon)},
+		size: w.size, epsilon: c.Epsilon, steering: steering,
+		rule: kernel.Rule{Kf: c.Kf, Kr: c.Kr, MinusAlpha: -c.Alpha, Gain: kernel.Gain(c.Epsilon)},
 		neurons: kernel.Neurons{
-			Eta: kernel.Aligned(padded), Zeta: kernel.Aligned(padded), Bias: biasVector(c.Bias, c.Biases, w.size), Self: w.Self,
+			Eta: kernel.Aligned(padded), Zeta: kernel.Aligned(padded), Bias: biasVector(c.Bias, c.Biases, w.size),
 		},
 		outputs:  newHistory(c.Start, max(cmp.Or(c.History, defaultHistory), steering.delay())),
 		schedule: newSchedule(c.Order, w.size),
 	}
+	n.connect(w, c.Weights.scale)
+	if err := n.SetDrive(c.Drive); err != nil {
+		return nil, err
+	}
+	return n, nil
+}
+
+// connect gives the network its weights.
+func (n *Network) connect(w *wiring, scale float64) {
+	n.wiring, n.rule.Scale, n.neurons.Self, n.overlaps, n.partial, n.tangent = w, scale, w.Self, nil, nil, nil
 	if w.lowRank() {
 		n.overlaps, n.partial = make([]float64, w.Read.Rows), kernel.Aligned(w.Read.Rows*kernel.Block)
 	}
 	n.sumOverlaps()
-	return n, nil
+}
+
+// SetWeights gives the network new weights, for the same number of neurons, from
+// the next step on. Its state stays as it is, and its clones keep the old
+// weights. So a learning rule is a loop of Step and SetWeights.
+func (n *Network) SetWeights(weights Weights) error {
+	if n.size == 0 {
+		return errNotMade
+	}
+	w, err := weights.build()
+	if err != nil {
+		return err
+	}
+	if w.size != n.size {
+		return fmt.Errorf("network: the new weights are for %d neurons, but the network has %d", w.size, n.size)
+	}
+	own := n.own()
+	own.rule.Scale = weights.scale
+	if err := n.retune(own, n.driving.source()); err != nil {
+		return err
+	}
+	n.connect(w, n.rule.Scale)
+	return nil
 }
 
 // Size returns the number of neurons, N.
@@ -68,13 +102,16 @@ func (n *Network) Dim() int { return n.size * (2 + n.steering.rowCount() + n.ste
 
 // ClockPeriod implements dyn.Clocked.
 func (n *Network) ClockPeriod() int {
-	period := n.schedule.order.period(n.size)
+	period := n.driving.driver().ClockPeriod(n.schedule.order.period(n.size))
 	if n.steering == nil || period == 0 {
 		return period
 	}
 	control := max(n.steering.layout.Period, 1)
 	return period / gcd(period, control) * control
 }
+
+// ClockTransient implements dyn.Settling.
+func (n *Network) ClockTransient() int { return n.driving.driver().ClockTransient(n.time) }
 
 // Output returns a copy of the outputs x.
 func (n *Network) Output() []float64 { return slices.Clone(n.outputs.at(0)[:n.size]) }
@@ -93,7 +130,13 @@ func (n *Network) Memories() pattern.Set {
 // ProjectionsTo copies into dst the product s·x of each memory, written as ±1,
 // with the outputs. A step computes them anyway, so they cost nothing more.
 // The analog Hamming distance to a memory is its number of on pixels less this.
-func (n *Network) ProjectionsTo(dst []float64) { copy(dst, n.overlaps) }
+// It panics if the weights store no memories.
+func (n *Network) ProjectionsTo(dst []float64) {
+	if n.overlaps == nil && len(dst) > 0 {
+		panic(errNoMemories)
+	}
+	copy(dst, n.overlaps)
+}
 
 // eachStateRow calls f on each N coordinates of the state, in order.
 func (n *Network) eachStateRow(f func(offset int, row []float64)) {
@@ -138,6 +181,11 @@ func (n *Network) SetState(state []float64) error {
 
 func (n *Network) setState(state []float64) {
 	n.eachStateRow(func(offset int, row []float64) { copy(row, state[offset:]) })
+	n.recomputeOutputs()
+}
+
+// recomputeOutputs follows a change of the state, or of the sigmoid.
+func (n *Network) recomputeOutputs() {
 	x := n.outputs.at(0)
 	for _, row := range [][]float64{n.neurons.Eta, n.neurons.Zeta, x} {
 		clear(row[n.size:]) // the padding of an orbit that had diverged holds NaN
@@ -159,8 +207,9 @@ func (n *Network) SetBias(biases []float64) error {
 	if err := check.First("network", check.Vector("the list of biases", biases, n.size)); err != nil {
 		return err
 	}
-	n.neurons.Bias = biasVector(0, biases, n.size)
-	return nil
+	own := n.own()
+	own.bias = biasVector(0, biases, n.size)
+	return n.retune(own, n.driving.source())
 }
 
 // Clone returns a copy that goes on exactly as n does, with the same clock,
@@ -170,7 +219,7 @@ func (n *Network) Clone() *Network {
 	c.neurons.Eta, c.neurons.Zeta = kernel.Aligned(len(n.neurons.Eta)), kernel.Aligned(len(n.neurons.Zeta))
 	c.outputs.data = kernel.Aligned(len(n.outputs.data))
 	c.overlaps, c.partial = slices.Clone(n.overlaps), kernel.Aligned(len(n.partial))
-	c.schedule, c.steering, c.tangent = schedule{}, n.steering.blank(), nil
+	c.schedule, c.steering, c.driving, c.tangent = schedule{}, n.steering.blank(), n.driving.clone(), nil
 	c.copyFrom(n)
 	return &c
 }
@@ -185,5 +234,8 @@ func (n *Network) copyFrom(from *Network) {
 	n.schedule.copyFrom(&from.schedule)
 	if n.steering != nil {
 		copy(n.steering.rows.Data, from.steering.rows.Data)
+	}
+	if n.driving != nil {
+		n.tune(n.driving.at(n.time))
 	}
 }

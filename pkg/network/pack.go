@@ -18,7 +18,7 @@ func (b *Batch) newPack(lanes []int) *pack {
 	first := b.places[lanes[0]].net
 	rows := func(n int) []float64 { return kernel.Aligned(n * kernel.Lanes) }
 	p := &pack{
-		lanes: lanes, wiring: first.wiring, rule: kernel.NewLaneRule(),
+		lanes: lanes, wiring: first.wiring, time: first.time, rule: kernel.NewLaneRule(),
 		neurons: kernel.LaneNeurons{Eta: rows(first.size), Zeta: rows(first.size), Bias: rows(first.size), X: rows(first.size)},
 	}
 	p.neurons.Sources = p.neurons.X
@@ -30,11 +30,12 @@ func (b *Batch) newPack(lanes []int) *pack {
 		net := b.places[lane].net
 		b.places[lane].pack, b.places[lane].slot = p, slot
 		p.rule.Set(slot, net.rule)
-		for i, x := range net.outputs.at(0)[:net.size] {
-			p.neurons.X[i*kernel.Lanes+slot], p.neurons.Bias[i*kernel.Lanes+slot] = x, net.neurons.Bias[i]
-		}
+		load(p.neurons.Eta, net.neurons.Eta[:net.size], slot)
+		load(p.neurons.Zeta, net.neurons.Zeta[:net.size], slot)
+		load(p.neurons.Bias, net.neurons.Bias[:net.size], slot)
+		load(p.neurons.X, net.outputs.at(0)[:net.size], slot)
+		load(p.neurons.Sources, net.overlaps, slot)
 	}
-	p.sumOverlaps()
 	return p
 }
 
@@ -68,6 +69,13 @@ func (p *pack) scatter(dst, slots []float64) {
 	}
 	for slot, lane := range p.lanes {
 		dst[lane] = slots[slot]
+	}
+}
+
+// load copies values into one slot of each row.
+func load(rows, values []float64, slot int) {
+	for i, v := range values {
+		rows[i*kernel.Lanes+slot] = v
 	}
 }
 

@@ -126,7 +126,10 @@ func (n *Network) potential(i int) float64 {
 
 func (n *Network) finishStep() {
 	n.schedule.finishStep()
-	if n.time++; n.time%tidyEvery != 0 {
+	if n.time++; n.driving != nil {
+		n.drive()
+	}
+	if n.time%tidyEvery != 0 {
 		return
 	}
 	kernel.Flush(n.neurons.Eta)

@@ -29,7 +29,7 @@ func (n *Network) StepTangent(v *mat.Dense) error {
 	return nil
 }
 
-// Linearize implements [dyn.Linearizer]. In a free synchronous network whose
+// Linearize implements [dyn.Linearizer]. In a free, undriven, synchronous network whose
 // weights store P < N patterns and keep their diagonal, η is fed only within
 // the span of P vectors. N-P directions then just decay by Kf, and are left out.
 func (n *Network) Linearize() (dyn.Linearization, error) {
@@ -38,7 +38,7 @@ func (n *Network) Linearize() (dyn.Linearization, error) {
 	}
 	w := n.wiring
 	t, err := newTangent(n, w.lowRank() && w.Read.Rows < n.size && w.Self == nil &&
-		n.steering == nil && !n.schedule.order.asynchronous)
+		n.steering == nil && n.driving == nil && !n.schedule.order.asynchronous)
 	if err != nil {
 		return nil, err
 	}
@@ -53,6 +53,7 @@ type tangent struct {
 	net, marked *Network
 	reduced     bool
 	etaRows     int
+	scale       float64 // that of fanOut and fanIn
 	padding
 	fanOut
 	// fanIn has a row for each neuron: its weights on the sources.
@@ -71,9 +72,19 @@ func newTangent(n *Network, reduced bool) (*tangent, error) {
 			return nil, fmt.Errorf("network: the controller %T has no Tangent method; see control.Differentiable", n.steering.controller)
 		}
 	}
-	w, asynchronous := n.wiring, n.schedule.order.asynchronous
 	t := &tangent{net: n, reduced: reduced, etaRows: n.size}
-	// The scale goes into fanOut for a synchronous step, and into fanIn otherwise.
+	if reduced {
+		t.etaRows = n.wiring.Read.Rows
+	}
+	t.scaleWeights()
+	return t, nil
+}
+
+// scaleWeights copies the weights, with their present scale: into fanOut for a
+// synchronous step, and into fanIn otherwise.
+func (t *tangent) scaleWeights() {
+	n, dx := t.net, t.dx
+	w, asynchronous := n.wiring, n.schedule.order.asynchronous
 	outScale, inScale := n.rule.Scale, 1.0
 	if asynchronous {
 		outScale, inScale = inScale, outScale
@@ -84,10 +95,8 @@ func newTangent(n *Network, reduced bool) (*tangent, error) {
 		}
 		return outScale * w.Write.At(i, k)
 	})
-	if reduced {
-		t.etaRows = w.Read.Rows
-	}
-	if reduced || asynchronous {
+	t.scale, t.dx = n.rule.Scale, dx
+	if t.reduced || asynchronous {
 		t.fanIn = kernel.NewMatrix(n.size, w.Write.Rows)
 		for i := range n.size {
 			for k := range w.Write.Rows {
@@ -95,7 +104,6 @@ func newTangent(n *Network, reduced bool) (*tangent, error) {
 			}
 		}
 	}
-	return t, nil
 }
 
 func (t *tangent) Dim() int         { return t.net.Dim() - t.net.size + t.etaRows }
@@ -110,6 +118,9 @@ func (t *tangent) Advance(vectors *mat.Dense, steps int) {
 		defer func() { s.perturbation = nil }()
 	}
 	for range steps {
+		if t.net.driving != nil && t.scale != t.net.rule.Scale {
+			t.scaleWeights()
+		}
 		if t.net.schedule.order.asynchronous {
 			t.stepAsynchronous()
 		} else {

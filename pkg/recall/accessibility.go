@@ -114,7 +114,7 @@ func (s AccessibilitySettings) outcome(ctx context.Context, sys System, memories
 	if err := src.checkMemories(memories); err != nil {
 		return nil, err
 	}
-	if err := src.skip(ctx, s.Steps, func(int) {}); err != nil {
+	if err := src.loop.Skip(ctx, s.Steps); err != nil {
 		return nil, err
 	}
 	x, err := finiteOutputs(src, s.Steps)

@@ -94,30 +94,26 @@ func measure(ctx context.Context, src source, memories pattern.Set, s Settings) 
 	if err := cmp.Or(s.validate(), src.checkMemories(memories), ctx.Err()); err != nil {
 		return nil, err
 	}
-	report := func(done int) {
-		if s.Progress != nil {
-			s.Progress(done, s.Transient+s.Steps)
-		}
-	}
-	if err := src.skip(ctx, s.Transient, report); err != nil {
+	src.loop.Total, src.loop.Progress = s.Transient+s.Steps, s.Progress
+	if err := src.loop.Skip(ctx, s.Transient); err != nil {
 		return nil, err
 	}
 	w := newWatcher(memories, src.lanes, cmp.Or(s.Radius, defaultRadius))
 	project := src.projections(memories, s.Round)
 	blocks := min(ratioBlocks, s.Steps)
-	for block, now := 1, 0; block <= blocks; block++ {
-		for end := s.Steps * block / blocks; now < end; {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
-			for stop := min(end, now+src.chunk()); now < stop; now++ {
-				src.step()
-				project(w.projections)
-				if i := w.observe(now); i >= 0 {
-					return nil, src.failure(i%src.lanes, s.Transient+now+1, w.projections[i])
-				}
-			}
-			report(s.Transient + now)
+	now, failed := 0, -1
+	observe := func() bool {
+		project(w.projections)
+		failed = w.observe(now)
+		now++
+		return failed >= 0
+	}
+	for block := range blocks {
+		if _, err := src.loop.Until(ctx, s.Steps*(block+1)/blocks-now, observe); err != nil {
+			return nil, err
+		}
+		if failed >= 0 {
+			return nil, src.failure(failed%src.lanes, src.loop.Taken, w.projections[failed])
 		}
 		w.endBlock(now)
 	}

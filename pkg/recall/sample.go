@@ -1,6 +1,7 @@
 package recall
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -170,29 +171,23 @@ func (m *sampler[S]) follow(ctx context.Context, sys S, orbit int) error {
 	if err := src.checkMemories(pattern.Set{m.reference}); err != nil {
 		return err
 	}
-	if err := src.skip(ctx, m.settings.Transient, func(int) {}); err != nil {
+	if err := src.loop.Skip(ctx, m.settings.Transient); err != nil {
 		return err
 	}
-	for done := 0; done < m.settings.Steps && len(m.open) > 0; {
-		if err := ctx.Err(); err != nil {
-			return err
+	var failure error
+	if _, err := src.loop.Until(ctx, m.settings.Steps, func() bool {
+		if x := src.output(0); len(x) != src.size {
+			failure = src.failure(0, src.loop.Taken, math.NaN())
+		} else {
+			failure = m.offer(sys, x, orbit, src.loop.Taken)
 		}
-		for end := done + min(src.chunk(), m.settings.Steps-done); done < end && len(m.open) > 0; done++ {
-			sys.Step()
-			x := src.output(0)
-			if len(x) != src.size {
-				return src.failure(0, m.settings.Transient+done+1, math.NaN())
-			}
-			if err := m.offer(sys, x, orbit, m.settings.Transient+done+1); err != nil {
-				return err
-			}
-		}
-		// An orbit of NaN may never fall in a bin, and must not pass for a miss.
-		if _, err := finiteOutputs(src, m.settings.Transient+done); err != nil {
-			return err
-		}
+		return failure != nil || len(m.open) == 0
+	}); err != nil || failure != nil {
+		return cmp.Or(err, failure)
 	}
-	return nil
+	// An orbit of NaN may never fall in a bin, and must not pass for a miss.
+	_, err = finiteOutputs(src, src.loop.Taken)
+	return err
 }
 
 // offer gives the present state to each open bin that holds it.

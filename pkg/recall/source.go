@@ -1,7 +1,6 @@
 package recall
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -9,6 +8,7 @@ import (
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/stepping"
 	"example.org/itinera/pkg/pattern"
 )
 
@@ -46,9 +46,8 @@ type Projector interface {
 // source is a System or a Batch as a measurement sees it.
 type source struct {
 	lanes, size int
-	step        func()
-	advancer    dyn.Advancer // or nil
-	projector   Projector    // or nil
+	loop        *stepping.Loop
+	projector   Projector // or nil
 	output      func(lane int) []float64
 }
 
@@ -56,13 +55,12 @@ func systemSource(sys System) (source, error) {
 	if check.IsNil(sys) {
 		return source{}, errors.New("recall: the system is nil")
 	}
-	src := source{lanes: 1, size: len(sys.Output()), step: sys.Step, output: func(int) []float64 { return sys.Output() }}
-	if copier, ok := sys.(interface{ OutputTo(dst []float64) }); ok {
+	src := newSource(sys, 1, len(sys.Output()), stepping.ProjectionsTo)
+	src.output = func(int) []float64 { return sys.Output() }
+	if copier, ok := sys.(interface{ OutputTo(dst []float64) }); ok && !stepping.Bypasses(sys, stepping.OutputTo) {
 		x := make([]float64, src.size)
 		src.output = func(int) []float64 { copier.OutputTo(x); return x }
 	}
-	src.advancer, _ = sys.(dyn.Advancer)
-	src.projector, _ = sys.(Projector)
 	return src, nil
 }
 
@@ -71,11 +69,17 @@ func batchSource(batch Batch) (source, error) {
 		return source{}, errors.New("recall: the batch is nil or empty")
 	}
 	x := make([]float64, batch.Size())
-	src := source{lanes: batch.Len(), size: len(x), step: batch.Step}
+	src := newSource(batch, batch.Len(), len(x), stepping.LaneProjectionsTo)
 	src.output = func(lane int) []float64 { batch.OutputTo(x, lane); return x }
-	src.advancer, _ = batch.(dyn.Advancer)
-	src.projector, _ = batch.(Projector)
 	return src, nil
+}
+
+func newSource(s stepping.Stepper, lanes, size int, projections stepping.Shortcut) source {
+	src := source{lanes: lanes, size: size, loop: stepping.New(s, lanes*size)}
+	if !stepping.Bypasses(s, projections) {
+		src.projector, _ = s.(Projector)
+	}
+	return src
 }
 
 func (src source) checkMemories(memories pattern.Set) error {
@@ -90,29 +94,6 @@ func (src source) checkMemories(memories pattern.Set) error {
 	}
 	return check.First("recall", check.AtMost("the number of memories", len(memories), maxLabels),
 		check.AtMost("lanes times memories squared", src.lanes*len(memories)*len(memories), 8*maxLabels*maxLabels))
-}
-
-// chunk is the number of steps between two looks at the context.
-func (src source) chunk() int { return max(1, (1<<18)/(src.lanes*src.size)) }
-
-// skip takes steps that are not measured.
-func (src source) skip(ctx context.Context, steps int, report func(done int)) error {
-	for done := 0; done < steps; {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		n := min(steps-done, src.chunk())
-		if src.advancer != nil {
-			src.advancer.Advance(n)
-		} else {
-			for range n {
-				src.step()
-			}
-		}
-		done += n
-		report(done)
-	}
-	return nil
 }
 
 // projections returns a function that does the work of ProjectionsTo for the
