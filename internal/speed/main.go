@@ -4,7 +4,7 @@
 //
 // Usage:
 //
-//	go run ./pkg/internal/speed [-isa avx512,avx2,go] [-rounds N] [-python PATH] [W1 … W5 | growth]
+//	go run ./internal/speed [-isa avx512,avx2,go] [-rounds N] [-python PATH] [W1 … W5 | growth]
 //
 // It fails if results disagree. A missed target is only reported, since rates
 // move with the load on the machine.
@@ -19,15 +19,13 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-
-	"example.org/itinera/pkg/internal/kernel"
 )
 
 var groups = []string{"W1", "W2", "W3", "W4", "W5", "growth"}
 
 func main() {
-	var available []string
-	kernel.ForEachISA(func(isa kernel.ISA) { available = slices.Insert(available, 0, isa.String()) })
+	available := instructionSets()
+	alone := flag.String("alone", "", "measure only Itinera, on the workload of this name, and print JSON")
 	isas := flag.String("isa", strings.Join(available, ","), "instruction sets to measure")
 	python := flag.String("python", "", "a Python with Numba and SciPy (default: find or make one)")
 	rounds := flag.Int("rounds", 3, "how often the baselines and Itinera take turns; each keeps its best rate")
@@ -40,6 +38,9 @@ func main() {
 	err := checkChoices(wanted, groups)
 	if err == nil {
 		err = checkChoices(strings.Split(*isas, ","), available)
+	}
+	if *alone != "" {
+		err, wanted = measureAlone(ctx, *alone), nil
 	}
 	if err == nil {
 		err = compare(ctx, *python, strings.Split(*isas, ","), wanted, max(*rounds, 1))
@@ -124,14 +125,11 @@ func measureGroup(ctx context.Context, python, group string, isas []string, roun
 func measureRow(ctx context.Context, w workload, isas []string, baselines []measurement) (row, error) {
 	r := row{workload: w, ours: make([]measurement, len(isas))}
 	r.baselines = slices.DeleteFunc(slices.Clone(baselines), func(m measurement) bool { return m.Case != w.name })
-	var err error
-	kernel.ForEachISA(func(isa kernel.ISA) {
-		if i := slices.Index(isas, isa.String()); i >= 0 && err == nil {
-			r.ours[i], err = w.measure(ctx, isa.String())
+	for i, isa := range isas {
+		var err error
+		if r.ours[i], err = w.measureOn(ctx, isa); err != nil {
+			return r, fmt.Errorf("%s: %w", w.name, err)
 		}
-	})
-	if err != nil {
-		return r, fmt.Errorf("%s: %w", w.name, err)
 	}
 	return r, r.check(ctx)
 }

@@ -2,10 +2,17 @@ package main
 
 import (
 	"context"
+	"encoding/json"
+	"fmt"
 	"math"
+	"os"
+	"os/exec"
 	"runtime"
+	"slices"
 	"syscall"
 	"time"
+
+	"golang.org/x/sys/cpu"
 )
 
 // measurement is one program's result on one workload, as baselines.py prints it.
@@ -58,11 +65,50 @@ func bestRate(ctx context.Context, r run, fewestSteps int) (float64, error) {
 	return float64(steps) / best, nil
 }
 
-func (w workload) measure(ctx context.Context, program string) (measurement, error) {
+// instructionSets lists those that the library can use here, the fastest first.
+func instructionSets() []string {
+	sets := []string{"avx512", "avx2", "go"}
+	switch {
+	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+		return sets[2:]
+	case !cpu.X86.HasAVX512DQ:
+		return sets[1:]
+	}
+	return sets
+}
+
+// measureOn runs the workload in a new process, since a process chooses its
+// instruction set once.
+func (w workload) measureOn(ctx context.Context, isa string) (m measurement, err error) {
+	self, err := os.Executable()
+	if err != nil {
+		return m, err
+	}
+	command := exec.CommandContext(ctx, self, "-alone", w.name)
+	command.Env, command.Stderr = append(os.Environ(), "ITINERA_ISA="+isa), os.Stderr
+	out, err := command.Output()
+	if err == nil {
+		err = json.Unmarshal(out, &m)
+	}
+	m.Program = isa
+	return m, err
+}
+
+// measureAlone is that process.
+func measureAlone(ctx context.Context, name string) error {
+	all := workloads()
+	i := slices.IndexFunc(all, func(w workload) bool { return w.name == name })
+	if i < 0 {
+		return fmt.Errorf("there is no workload %q", name)
+	}
+	w := all[i]
 	checksum, err := w.run(ctx, w.checkSteps)
 	if err != nil {
-		return measurement{}, err
+		return err
 	}
 	rate, err := bestRate(ctx, w.run, w.fewestSteps)
-	return measurement{w.name, program, rate * w.perStep, checksum}, err
+	if err != nil {
+		return err
+	}
+	return json.NewEncoder(os.Stdout).Encode(measurement{Case: name, Rate: rate * w.perStep, Checksum: checksum})
 }

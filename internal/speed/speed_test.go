@@ -3,8 +3,6 @@ package main
 import (
 	"strings"
 	"testing"
-
-	"example.org/itinera/pkg/internal/kernel"
 )
 
 // The checksums are those that baselines.py prints for its expert programs.
@@ -55,14 +53,12 @@ func TestMissedTargetsAreReported(t *testing.T) {
 
 func BenchmarkWorkloads(b *testing.B) {
 	for _, w := range workloads() {
-		kernel.ForEachISA(func(isa kernel.ISA) {
-			b.Run(w.name+"/"+isa.String(), func(b *testing.B) {
-				start := cpuSeconds()
-				if _, err := w.run(b.Context(), b.N); err != nil {
-					b.Fatal(err)
-				}
-				b.ReportMetric(float64(b.N)*w.perStep/(cpuSeconds()-start), w.unit)
-			})
+		b.Run(w.name, func(b *testing.B) {
+			start := cpuSeconds()
+			if _, err := w.run(b.Context(), b.N); err != nil {
+				b.Fatal(err)
+			}
+			b.ReportMetric(float64(b.N)*w.perStep/(cpuSeconds()-start), w.unit)
 		})
 	}
 }
