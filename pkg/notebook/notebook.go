@@ -20,6 +20,8 @@ import (
 	"os/signal"
 	"runtime"
 	"sync"
+
+	"example.org/itinera/pkg/internal/guard"
 )
 
 // Context returns a context that is cancelled when the cell is interrupted.
@@ -34,9 +36,13 @@ var interruptContext = sync.OnceValue(func() context.Context {
 
 // Check ends the program, and so fails the cell, if err is not nil. It prints
 // the error and the line of the call.
+//
+// Inside a sweep's function it ends only that call: the point fails as if the
+// function had returned the error. This does not extend to goroutines that the
+// function starts.
 func Check(err error) { endOn(err) }
 
-// Must returns v, or ends the program as [Check] does if err is not nil.
+// Must returns v, or fails as [Check] does if err is not nil.
 //
 //	net := notebook.Must(network.New(config))
 func Must[T any](v T, err error) T {
@@ -49,11 +55,13 @@ func endOn(err error) {
 	if err == nil {
 		return
 	}
+	_, file, line, _ := runtime.Caller(2)
+	located := fmt.Errorf("%w%s", err, guard.Site(file, line))
+	guard.Fail(located)
 	if errors.Is(err, context.Canceled) {
-		fmt.Fprintln(os.Stderr, "interrupted:", err)
+		fmt.Fprintln(os.Stderr, guard.Printable("interrupted: "+err.Error()))
 	} else {
-		_, file, line, _ := runtime.Caller(2)
-		fmt.Fprintf(os.Stderr, "error: %v\n\t%s:%d\n", err, file, line)
+		fmt.Fprintln(os.Stderr, guard.Printable("error: "+located.Error()))
 	}
 	exit(1)
 }

@@ -59,3 +59,25 @@ func ExampleRunBatch() {
 	// 10 [10 20 30]
 	// 100 [100 200 300]
 }
+
+func ExampleResult_Rows() {
+	grid := sweep.Grid{sweep.Integers("n", 1, 3)}
+	result, err := sweep.Run(context.Background(), grid, func(_ context.Context, p sweep.Point) ([]float64, error) {
+		return []float64{p.Value("n") * float64(p.Replicate)}, nil
+	}, sweep.Settings{Columns: []string{"wait"}, Replicates: 4})
+	if err != nil {
+		log.Fatal(err)
+	}
+	rows, err := result.Rows(nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, runs := range rows.GroupBy("n") {
+		long := runs.Where(func(r sweep.Row) bool { return r.Value("wait") > 2 })
+		fmt.Println(runs[0].Int("n"), runs.Mean("wait"), len(long))
+	}
+	// Output:
+	// 1 1.5 1
+	// 2 3 2
+	// 3 4.5 3
+}

@@ -25,6 +25,16 @@ type Axis struct {
 	err error // a constructor's complaint, which the sweep reports
 }
 
+// Validate returns the error that a sweep would give for the axis' values,
+// including a bad argument of the function that made it. The error names the
+// axis, but no package.
+func (a Axis) Validate() error {
+	if err := a.check(); err != nil {
+		return fmt.Errorf("axis %q: %w", a.Name, err)
+	}
+	return nil
+}
+
 // List returns an axis with the given values.
 func List(name string, values ...float64) Axis {
 	return Axis{Name: name, Values: slices.Clone(values)}
@@ -129,12 +139,13 @@ func root(x *big.Float, n int) *big.Float {
 
 // Numbered returns the n column names "name[0]", "name[1]" and so on, for a
 // vector such as a spectrum. [Result.Vectors] reads them back together. It
-// returns nil unless n is from 1 to 2¹⁶.
+// returns nil unless n is positive. A sweep may have 2¹⁶ columns; for a larger
+// n the list stops one past that limit, and the sweep refuses it.
 func Numbered(name string, n int) []string {
-	if n < 1 || n > maxColumns {
+	if n < 1 {
 		return nil
 	}
-	names := make([]string, n)
+	names := make([]string, min(n, maxColumns+1))
 	for i := range names {
 		names[i] = numbered(name, i)
 	}

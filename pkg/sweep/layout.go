@@ -25,6 +25,7 @@ type layout struct {
 	strides []int
 	rows    int
 	columns []string
+	places  map[string]int // of the columns, by name
 	seed    uint64
 }
 
@@ -32,14 +33,19 @@ func newLayout(grid Grid, replicates int, columns []string, seed uint64) (*layou
 	if len(columns) == 0 {
 		return nil, errors.New("sweep: Columns is empty; name each value that the function returns")
 	}
-	if err := check.First("sweep", check.Positive("Replicates", replicates), check.AtMost("Replicates", replicates, maxAxis),
-		check.AtMost("the number of Columns", len(columns), maxColumns)); err != nil {
+	if len(columns) > maxColumns {
+		return nil, fmt.Errorf("sweep: there are too many Columns; the limit is %d", maxColumns)
+	}
+	if err := check.First("sweep", check.Positive("Replicates", replicates), check.AtMost("Replicates", replicates, maxAxis)); err != nil {
 		return nil, err
 	}
-	l := &layout{rows: 1, columns: slices.Clone(columns), seed: seed}
+	l := &layout{rows: 1, columns: slices.Clone(columns), places: map[string]int{}, seed: seed}
+	for c, name := range columns {
+		l.places[name] = c
+	}
 	for _, axis := range grid {
-		if err := axis.check(); err != nil {
-			return nil, fmt.Errorf("sweep: axis %q: %w", axis.Name, err)
+		if err := axis.Validate(); err != nil {
+			return nil, fmt.Errorf("sweep: %w", err)
 		}
 		l.axes = append(l.axes, List(axis.Name, axis.Values...))
 	}

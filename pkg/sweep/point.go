@@ -22,7 +22,7 @@ type Point struct {
 }
 
 func (l *layout) point(row int, abort func(error)) Point {
-	replicate := l.index(row, l.replicate())
+	replicate := int(l.value(row, l.replicate()))
 	return Point{Replicate: replicate, Seed: rng.Derive(l.seed, uint64(replicate)), row: row, layout: l, abort: abort}
 }
 
@@ -43,12 +43,18 @@ func (p Point) Value(axis string) float64 {
 // Int is [Point.Value] for an axis of integers. If the value is not one, it
 // returns 0, and the sweep stops with an error that says so.
 func (p Point) Int(axis string) int {
-	v := p.Value(axis)
-	if v != math.Trunc(v) || math.Abs(v) > min(1<<53, math.MaxInt) {
-		p.refuse(fmt.Errorf("sweep: axis %q has the value %v, which is not an integer; read it with Value", axis, v))
-		return 0
+	n, err := wholeNumber(axis, p.Value(axis))
+	if err != nil {
+		p.refuse(err)
 	}
-	return int(v)
+	return n
+}
+
+func wholeNumber(name string, v float64) (int, error) {
+	if v != math.Trunc(v) || math.Abs(v) > min(1<<53, math.MaxInt) {
+		return 0, fmt.Errorf("sweep: %q has the value %v, which is not an integer; read it with Value", name, v)
+	}
+	return int(v), nil
 }
 
 // Subseed returns the kth of many unrelated seeds that follow from Seed, for a

@@ -65,7 +65,7 @@ func (r Result) Column(name string, at At) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	read, err := r.reader(name)
+	read, err := r.sheet.reader(name)
 	if err != nil {
 		return nil, err
 	}
@@ -82,20 +82,31 @@ func (r Result) Vectors(name string, at At) (*mat.Dense, error) {
 	if err != nil {
 		return nil, err
 	}
-	columns := r.sheet.columns
-	first := slices.Index(columns, numbered(name, 0))
-	if first < 0 {
-		return nil, fmt.Errorf("sweep: there is no column %q; the columns are %s", numbered(name, 0), listNames(columns))
+	span, err := r.sheet.vector(name)
+	if err != nil {
+		return nil, err
 	}
-	n := 1
-	for first+n < len(columns) && columns[first+n] == numbered(name, n) {
-		n++
-	}
-	vectors := mat.NewDense(len(rows), n, nil)
+	vectors := mat.NewDense(len(rows), span.end-span.first, nil)
 	for i, row := range rows {
-		vectors.SetRow(i, r.sheet.row(row)[first:first+n])
+		vectors.SetRow(i, r.sheet.row(row)[span.first:span.end])
 	}
 	return vectors, nil
+}
+
+// span is a run of columns.
+type span struct{ first, end int }
+
+// vector finds the columns that Numbered named.
+func (s *sheet) vector(name string) (span, error) {
+	first, ok := s.places[numbered(name, 0)]
+	if !ok {
+		return span{}, fmt.Errorf("sweep: there is no column %q; the columns are %s", numbered(name, 0), listNames(s.columns))
+	}
+	end := first + 1
+	for end < len(s.columns) && s.columns[end] == numbered(name, end-first) {
+		end++
+	}
+	return span{first, end}, nil
 }
 
 // Curve is a column along one axis, summed up over the replicates. Each slice
@@ -208,7 +219,7 @@ func (r Result) gather(column string, at At, free ...string) (axes, samples [][]
 	if err != nil {
 		return nil, nil, err
 	}
-	read, err := r.reader(column)
+	read, err := r.sheet.reader(column)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -299,13 +310,16 @@ func (a Axis) find(v float64) (int, error) {
 }
 
 // reader returns the function that reads the named column or axis in a row.
-func (r Result) reader(name string) (func(row int) float64, error) {
-	s := r.sheet
-	if c := slices.Index(s.columns, name); c >= 0 {
+func (s *sheet) reader(name string) (func(row int) float64, error) {
+	if s == nil {
+		return nil, errEmpty
+	}
+	if c, ok := s.places[name]; ok {
 		return func(row int) float64 { return s.row(row)[c] }, nil
 	}
 	if k, err := s.axis(name); err == nil {
 		return func(row int) float64 { return s.value(row, k) }, nil
 	}
-	return nil, fmt.Errorf("sweep: there is no column %q; the columns are %s", name, listNames(s.columns))
+	return nil, fmt.Errorf("sweep: there is no column %q; the columns are %s, and the axes %s",
+		name, listNames(s.columns), listNames(s.axisNames()))
 }

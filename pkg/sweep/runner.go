@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
+
+	"example.org/itinera/pkg/internal/guard"
 )
 
 // runner is one call of Run or RunBatch.
@@ -219,28 +219,11 @@ func (r *runner) evaluate(ctx context.Context, rows []int, abort func(error), ke
 }
 
 func (r *runner) call(ctx context.Context, points []Point) (values [][]float64, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("panic: %v%s", cause, panicSite())
-		}
-	}()
-	return r.f(ctx, points)
-}
-
-// panicSite names the line that panicked, when a deferred function calls it.
-func panicSite() string {
-	var callers [32]uintptr
-	const skip = 3 // Callers, panicSite and the deferred function
-	frames := runtime.CallersFrames(callers[:runtime.Callers(skip, callers[:])])
-	for {
-		frame, more := frames.Next()
-		if !strings.HasPrefix(frame.Function, "runtime.") && !strings.HasPrefix(frame.Function, "internal/runtime/") {
-			return fmt.Sprintf(" (%s:%d)", filepath.Base(frame.File), frame.Line)
-		}
-		if !more {
-			return ""
-		}
-	}
+	err = guard.Call(func() (err error) {
+		values, err = r.f(ctx, points)
+		return err
+	})
+	return values, err
 }
 
 // failureText returns an error's text in a form that a store gives back unchanged.
@@ -250,5 +233,8 @@ func failureText(err error) string {
 	if text == "" {
 		return "an error with no message"
 	}
-	return strings.ToValidUTF8(text[:min(len(text), limit)], "?")
+	if len(text) > limit { // the end names the line at fault
+		text = text[:limit/2] + "…" + text[len(text)-limit/2:]
+	}
+	return strings.ToValidUTF8(text, "?")
 }

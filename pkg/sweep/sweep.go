@@ -25,6 +25,7 @@ import (
 	"runtime"
 
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/guard"
 )
 
 // Settings describes a sweep's values and how it runs.
@@ -71,9 +72,10 @@ type batchFunc = func(ctx context.Context, points []Point) ([][]float64, error)
 // one value for each of the Columns, and should return soon after its context
 // is cancelled.
 //
-// If f returns an error or panics, that point's values are NaN and the others
-// go on. Run then returns the whole result together with a [*FailureError].
-// After any other error the result is empty.
+// If f returns an error, panics, or fails a notebook.Must or notebook.Check,
+// that point's values are NaN and the others go on. Run then returns the whole
+// result together with a [*FailureError]. After any other error the result is
+// empty.
 func Run(ctx context.Context, grid Grid, f func(ctx context.Context, p Point) ([]float64, error), s Settings) (Result, error) {
 	if f == nil {
 		return RunBatch(ctx, grid, nil, s)
@@ -156,11 +158,11 @@ type FailureError struct {
 
 func (e *FailureError) Error() string {
 	text := fmt.Sprintf("sweep: %d of %d points failed", len(e.Failures), e.Total)
+	if len(e.Failures) < e.Total {
+		text += " (set AllowFailures to accept NaN in their place)"
+	}
 	if len(e.Failures) > 0 {
 		text += fmt.Sprintf(", the first at %v: %s", e.Failures[0].Point, e.Failures[0].Message)
 	}
-	if len(e.Failures) < e.Total {
-		text += "; set AllowFailures to accept NaN in their place"
-	}
-	return text
+	return guard.Printable(text)
 }
