@@ -15,6 +15,7 @@ import (
 
 	"example.org/itinera/cmd/itinera/internal/execute"
 	"example.org/itinera/cmd/itinera/internal/ipynb"
+	"example.org/itinera/cmd/itinera/internal/scratch"
 	"example.org/itinera/cmd/itinera/internal/setup"
 	"example.org/itinera/cmd/itinera/internal/site"
 	"example.org/itinera/cmd/itinera/internal/stale"
@@ -213,8 +214,7 @@ func (r *reproduction) storesForRun() (dir string, remove func(), err error) {
 	if err := os.MkdirAll(lasting, 0o777); err != nil {
 		return "", nil, fmt.Errorf("%w; set ITINERA_STORES to a folder that you can write", err)
 	}
-	dir, err = os.MkdirTemp(lasting, ".fresh-")
-	return dir, func() { _ = os.RemoveAll(dir) }, err
+	return scratch.New(lasting, ".fresh-")
 }
 
 // replace saves new content, unless that would lose an edit made during the run.

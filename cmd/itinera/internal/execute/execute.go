@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"example.org/itinera/cmd/itinera/internal/ipynb"
+	"example.org/itinera/cmd/itinera/internal/scratch"
 	"example.org/itinera/cmd/itinera/internal/setup"
 )
 
@@ -53,19 +54,19 @@ type Result struct {
 // When Run returns, the kernel and the cell have ended.
 func Run(ctx context.Context, tools setup.Tools, job Job) (Result, error) {
 	// The kernel is killed at the end, so its temporary files go here too.
-	scratch, err := os.MkdirTemp("", "itinera-")
+	temp, remove, err := scratch.New(os.TempDir(), "itinera-")
 	if err != nil {
 		return Result{}, err
 	}
-	defer func() { _ = os.RemoveAll(scratch) }()
-	driver, source, result := filepath.Join(scratch, "execute.py"), filepath.Join(scratch, "source"), filepath.Join(scratch, "result")
+	defer remove()
+	driver, source, result := filepath.Join(temp, "execute.py"), filepath.Join(temp, "source"), filepath.Join(temp, "result")
 	if err := cmp.Or(os.WriteFile(driver, script, 0o600), os.WriteFile(source, job.Source, 0o600)); err != nil {
 		return Result{}, err
 	}
 
 	cmd := exec.CommandContext(ctx, tools.Python, driver, source, result)
 	cmd.Dir = job.Dir
-	cmd.Env = slices.Concat(tools.Env, []string{"PWD=" + job.Dir, "TMPDIR=" + scratch, "ITINERA_EXPORT=" + job.Export, "ITINERA_STORES=" + job.Stores})
+	cmd.Env = slices.Concat(tools.Env, []string{"PWD=" + job.Dir, "TMPDIR=" + temp, "ITINERA_EXPORT=" + job.Export, "ITINERA_STORES=" + job.Stores})
 	failed, err := drive(cmd, job.Report)
 	if ctx.Err() != nil {
 		return Result{}, ctx.Err()
