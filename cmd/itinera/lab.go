@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	_ "embed"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -9,14 +10,19 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"example.org/itinera/cmd/itinera/internal/filelock"
 	"example.org/itinera/cmd/itinera/internal/setup"
 	"example.org/itinera/cmd/itinera/internal/workspace"
 )
+
+//go:embed lab.py
+var labScript []byte
 
 type labOptions struct {
 	ip        string
@@ -47,16 +53,7 @@ func (o labOptions) run(cmd *cobra.Command) error {
 	if o.ip == "" { // Jupyter would listen on every address
 		return fmt.Errorf("--ip is empty; give an address, such as %s", cmd.Flag("ip").DefValue)
 	}
-	root, err := workspace.Find()
-	if err != nil {
-		return err
-	}
-	stores, err := storeDir(root)
-	if err != nil {
-		return err
-	}
-	ctx := cmd.Context()
-	tools, err := setup.Prepare(ctx, root, setup.Lab, cmd.ErrOrStderr())
+	root, tools, err := prepareLab(cmd)
 	if err != nil {
 		return err
 	}
@@ -64,27 +61,64 @@ func (o labOptions) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	lab := exec.CommandContext(ctx, tools.Python, args...)
-	lab.Dir = root
-	lab.Env = slices.Concat(tools.Env, []string{"ITINERA_STORES=" + stores})
+	scratch, remove, err := filelock.TempDir("", "itinera-")
+	if err != nil {
+		return err
+	}
+	defer remove()
+	script := filepath.Join(scratch, "lab.py")
+	if err := os.WriteFile(script, labScript, 0o600); err != nil {
+		return err
+	}
+
+	ctx := cmd.Context()
+	lab := exec.CommandContext(ctx, tools.Python, append([]string{script}, args...)...)
+	lab.Dir = scratch // in the workspace, Python would import a user's signal.py for its own
+	lab.Env = labEnv(tools.Env, scratch)
 	lab.Stdout, lab.Stderr = cmd.OutOrStdout(), cmd.ErrOrStderr()
-	// Jupyter answers Ctrl-C with a question, and SIGTERM by ending its kernels.
+	// Jupyter answers Ctrl-C with a question, so it is told to stop through its input.
 	lab.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	lab.Cancel = func() error { return lab.Process.Signal(syscall.SIGTERM) }
-	lab.WaitDelay = 30 * time.Second
+	input, err := lab.StdinPipe()
+	if err != nil {
+		return err
+	}
+	lab.Cancel, lab.WaitDelay = input.Close, 30*time.Second
 	if err := lab.Run(); err != nil && ctx.Err() == nil {
 		return fmt.Errorf("running JupyterLab: %w", err)
 	}
 	return nil
 }
 
+// prepareLab finds the workspace and sets up for live notebooks, whose stores last.
+func prepareLab(cmd *cobra.Command) (root string, tools setup.Tools, err error) {
+	if root, err = workspace.Find(); err != nil {
+		return "", tools, err
+	}
+	stores, err := storeDir(root)
+	if err != nil {
+		return "", tools, err
+	}
+	tools, err = setup.Prepare(cmd.Context(), root, setup.Lab, cmd.ErrOrStderr())
+	tools.Env = append(tools.Env, "ITINERA_STORES="+stores)
+	return root, tools, err
+}
+
+// labEnv shuts out every configuration file and variable of Jupyter's, since
+// several of them can open the server to all, and keeps temporary files in scratch.
+func labEnv(env []string, scratch string) []string {
+	env = slices.DeleteFunc(slices.Clone(env), func(entry string) bool {
+		return strings.HasPrefix(entry, "JUPYTER_") && !strings.HasPrefix(entry, "JUPYTER_PATH=") && !strings.HasPrefix(entry, "JUPYTER_DATA_DIR=")
+	})
+	return append(env, "JUPYTER_NO_CONFIG=1", "JUPYTER_RUNTIME_DIR="+scratch, "TMPDIR="+scratch, "PWD="+scratch)
+}
+
 func (o labOptions) jupyterArgs(root, assets string) ([]string, error) {
 	args := []string{
-		"-m", "jupyterlab",
 		"--ServerApp.ip=" + o.ip,
 		"--ServerApp.port=" + strconv.Itoa(o.port),
 		"--ServerApp.root_dir=" + root,
 		"--ServerApp.allow_root=True",
+		`--ServerApp.jpserver_extensions={"jupyterlab": True, "jupyter_server_terminals": True}`,
 		"--MappingKernelManager.default_kernel_name=gonb",
 		// A cell with several figures passes Jupyter's limit, which drops output.
 		"--ZMQChannelsWebsocketConnection.limit_rate=False",

@@ -7,6 +7,7 @@
 //	itinera lab
 //	itinera setup
 //	itinera init DIR
+//	itinera exec PROGRAM [argument...]
 //
 // Run "itinera help COMMAND" for the flags of each.
 package main
@@ -52,6 +53,6 @@ func rootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %q", err, cmd.CommandPath()+" --help")
 	})
-	root.AddCommand(reproduceCommand(), labCommand(), setupCommand(), initCommand())
+	root.AddCommand(reproduceCommand(), labCommand(), setupCommand(), initCommand(), execCommand())
 	return root
 }

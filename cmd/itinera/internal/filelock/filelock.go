@@ -20,7 +20,7 @@ func Acquire(ctx context.Context, name string, waiting func()) (release func(), 
 	}
 	release = func() { _ = file.Close() }
 	for first := true; ; first = false {
-		err := syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
+		err := tryLock(file)
 		if err == nil {
 			return release, nil
 		}

@@ -7,9 +7,11 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -47,6 +49,28 @@ func openCache(log io.Writer) (cache, error) {
 func (c cache) part(name string, recipe ...string) string {
 	sum := sha256.Sum256([]byte(strings.Join(recipe, "\x00")))
 	return filepath.Join(c.dir, fmt.Sprintf("%s-%x", name, sum[:4]))
+}
+
+// recipeOf returns the names and contents of files, in a fixed order.
+func recipeOf(files map[string][]byte) []string {
+	var recipe []string
+	for _, name := range slices.Sorted(maps.Keys(files)) {
+		recipe = append(recipe, name, string(files[name]))
+	}
+	return recipe
+}
+
+func writeFiles(dir string, files map[string][]byte) error {
+	for name, content := range files {
+		path := filepath.Join(dir, name)
+		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+			return err
+		}
+		if err := os.WriteFile(path, content, 0o666); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // readyFile marks a part as complete. Parts are made in place, not renamed into

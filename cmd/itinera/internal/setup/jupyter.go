@@ -138,7 +138,7 @@ func (c cache) installJupyter(ctx context.Context, dir string) error {
 		}
 		err := c.ensure(ctx, dir, "installing a private Jupyter with "+tool, func() error {
 			for _, argv := range commands {
-				if _, err := run(ctx, c.dir, nil, argv...); err != nil {
+				if _, err := run(ctx, c.dir, jupyter{private: true}.env(), argv...); err != nil {
 					return err
 				}
 			}

@@ -7,20 +7,12 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"example.org/itinera/cmd/itinera/internal/filelock"
+	"example.org/itinera/cmd/itinera/internal/kernel"
 )
 
-const (
-	gonbModule   = "github.com/janpfeifer/gonb"
-	toolsModule  = "golang.org/x/tools"
-	goplsPackage = "golang.org/x/tools/gopls@v0.23.0"
-)
-
-var kernelFlags = []string{
-	"-kernel", "{connection_file}",
-	"-raw_error", // or a failed cell's error omits the compiler's message
-	// GoNB logs several lines for each cell, which would bury JupyterLab's address.
-	"-logtostderr=false", "-stderrthreshold=FATAL", "-log_file=" + os.DevNull,
-}
+const goplsPackage = "golang.org/x/tools/gopls@v0.23.0"
 
 // toolchain is the Go that the workspace's go.mod selects.
 type toolchain struct {
@@ -28,7 +20,6 @@ type toolchain struct {
 
 	root      string
 	libraries []Version // those that the site lists
-	pins      string    // the versions of the modules that the kernel is built from
 }
 
 func inspectGo(ctx context.Context, root string) (toolchain, error) {
@@ -51,15 +42,12 @@ func inspectGo(ctx context.Context, root string) (toolchain, error) {
 		return tc, fmt.Errorf("reading go.mod: %w", err)
 	}
 	listed := map[string]string{
-		gonbModule: "GoNB", "gonum.org/v1/gonum": "gonum", "gonum.org/v1/plot": "gonum/plot",
+		"github.com/janpfeifer/gonb": "GoNB", "gonum.org/v1/gonum": "gonum", "gonum.org/v1/plot": "gonum/plot",
 		"github.com/go-echarts/go-echarts/v2": "go-echarts",
 	}
 	for _, m := range module.Require {
 		if name, ok := listed[m.Path]; ok {
 			tc.libraries = append(tc.libraries, Version{name, m.Version})
-		}
-		if m.Path == gonbModule || m.Path == toolsModule {
-			tc.pins += m.Path + "@" + m.Version + " "
 		}
 	}
 	return tc, nil
@@ -82,11 +70,11 @@ func (tc toolchain) run(ctx context.Context, env []string, args ...string) (stri
 // goes through a go.work file, as cells do, because Go then reads more of the
 // module graph, and would have to download the rest in the first cell.
 func (tc toolchain) warm(ctx context.Context, packages string) error {
-	dir, err := os.MkdirTemp("", "itinera-")
+	dir, remove, err := filelock.TempDir("", "itinera-")
 	if err != nil {
 		return err
 	}
-	defer func() { _ = os.RemoveAll(dir) }()
+	defer remove()
 	env := []string{"GOWORK=" + filepath.Join(dir, "go.work")}
 	for _, args := range [][]string{{"work", "init", tc.root}, {"list", "-e", "-deps", "./pkg/..."}, {"build", packages}} {
 		if _, err := tc.run(ctx, env, args...); err != nil {
@@ -96,32 +84,36 @@ func (tc toolchain) warm(ctx context.Context, packages string) error {
 	return nil
 }
 
-// kernel builds GoNB and goimports at the workspace's versions. It returns a
-// folder that has them in bin, and the kernel's description in kernels.
+// kernel builds the kernel. It returns a folder for JUPYTER_PATH.
 func (c cache) kernel(ctx context.Context, tc toolchain) (string, error) {
-	dir := c.part("kernel", c.dir, tc.pins, tc.GOVERSION, strings.Join(kernelFlags, " "))
+	files, err := kernel.Files()
+	if err != nil {
+		return "", err
+	}
+	dir := c.part("kernel", append(recipeOf(files), c.dir, tc.GOVERSION)...)
 	return dir, c.ensure(ctx, dir, "building the GoNB kernel", func() error {
-		bin := filepath.Join(dir, "bin")
-		if _, err := tc.run(ctx, []string{"GOBIN=" + bin}, "install", gonbModule, toolsModule+"/cmd/goimports"); err != nil {
+		source, program := filepath.Join(dir, "source"), filepath.Join(dir, "bin", "gonb")
+		if err := writeFiles(source, files); err != nil {
 			return err
+		}
+		if _, err := tc.run(ctx, nil, "-C", source, "build", "-mod=readonly", "-o", program, kernel.Package); err != nil {
+			return err
+		}
+		for _, tool := range []string{"goimports", "gopls"} {
+			if err := os.Symlink("gonb", filepath.Join(dir, "bin", tool)); err != nil {
+				return err
+			}
 		}
 		spec, err := json.Marshal(struct {
 			Argv      []string `json:"argv"`
 			Name      string   `json:"display_name"`
 			Language  string   `json:"language"`
 			Interrupt string   `json:"interrupt_mode"`
-		}{
-			append([]string{filepath.Join(bin, "gonb")}, kernelFlags...),
-			"Go (gonb)", "go", "message",
-		})
+		}{[]string{program, "{connection_file}"}, "Go (gonb)", "go", "message"})
 		if err != nil {
 			return err
 		}
-		specDir := filepath.Join(dir, "kernels", "gonb")
-		if err := os.MkdirAll(specDir, 0o777); err != nil {
-			return err
-		}
-		return os.WriteFile(filepath.Join(specDir, "kernel.json"), spec, 0o666)
+		return writeFiles(dir, map[string][]byte{"kernels/gonb/kernel.json": spec})
 	})
 }
 

@@ -72,14 +72,13 @@ func Prepare(ctx context.Context, root string, purpose Purpose, log io.Writer) (
 	if err != nil {
 		fmt.Fprintf(log, "warning: charts and equations will load from a CDN: %v\n", err)
 	}
-	path := []string{filepath.Join(kernel, "bin"), filepath.Join(tc.GOROOT, "bin")}
-	packages := "./pkg/notebook"
+	packages, gopls := "./pkg/notebook", ""
 	if purpose == Lab {
 		packages = "./pkg/..."
-		if gopls, err := c.gopls(ctx, tc); err != nil {
+		if dir, err := c.gopls(ctx, tc); err == nil {
+			gopls = filepath.Join(dir, "gopls")
+		} else if gopls, _ = lookPath("gopls"); gopls == "" {
 			fmt.Fprintf(log, "warning: cells will have no completion: %v\n", err)
-		} else {
-			path = append(path, gopls)
 		}
 	}
 	// Compiling here spares notebooks that run side by side from each doing it.
@@ -88,13 +87,14 @@ func Prepare(ctx context.Context, root string, purpose Purpose, log io.Writer) (
 	}
 
 	env := slices.DeleteFunc(os.Environ(), func(entry string) bool {
-		// The first cell writes a go.work of its own, and an empty token is no token.
-		return strings.HasPrefix(entry, "GOWORK=") || strings.HasPrefix(entry, "GONB_") || entry == "JUPYTER_TOKEN="
+		// The kernel writes a go.work of its own.
+		return strings.HasPrefix(entry, "GOWORK=") || strings.HasPrefix(entry, "GONB_")
 	})
 	env = append(env, tc.cellEnv()...)
 	env = append(env, jupyter.env()...)
 	env = append(env,
-		"PATH="+strings.Join(append(path, os.Getenv("PATH")), string(filepath.ListSeparator)),
+		"PATH="+filepath.Join(tc.GOROOT, "bin")+string(filepath.ListSeparator)+os.Getenv("PATH"),
+		"ITINERA_WORKSPACE="+root, "ITINERA_GOROOT="+tc.GOROOT, "ITINERA_GOPLS="+gopls, // for the kernel
 		"JUPYTER_PATH="+kernel,
 		"JUPYTERLAB_WORKSPACES_DIR="+c.part("state/layout", root)) // which tabs are open
 	for _, name := range []string{"JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_SETTINGS_DIR", "IPYTHONDIR"} {
