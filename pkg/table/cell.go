@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"regexp"
+	"slices"
 	"strings"
 
 	"example.org/itinera/pkg/internal/csvtext"
@@ -12,18 +13,78 @@ import (
 var (
 	numberStart = regexp.MustCompile(`^[-+−–(<>~≈$€£\[]*[.,]?\d`)
 	missingMark = regexp.MustCompile(`^(?i:n/a|null|none|missing|[-–—?.*]+|#{3,})$|^NA$`)
-	// oneGroup is a number whose only mark could part thousands.
-	oneGroup      = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}[.,]\d{3}$`)
-	groupedNumber = regexp.MustCompile(`^[-+−]?\d{1,3}([.,'’ \x{a0}\x{202f}\x{2009}]\d{3})+([.,]\d+)?$`)
-	fusedNumbers  = regexp.MustCompile(`\.\d+([EeDd][-+]\d+)?-\d*\.\d`)
+	// rareMissing is a missing value among numbers, but could be a name.
+	rareMissing = regexp.MustCompile(`^(?i:na|n\.[ad]\.?|n/d|<na>|nat|nil|\(null\)|\\N|k\.a\.|欠測|欠損|なし|[ー－―…])$`)
+	// groupedNumber has its thousands parted, in threes or as in India.
+	groupedNumber = regexp.MustCompile(`^[-+−–]?[1-9]\d{0,2}(?:(,)(?:\d\d,)*\d{3}(?:,\d{3})*(?:\.\d+)?|(\.)\d{3}(?:\.\d{3})*(?:,\d+)?|` +
+		`(['’ \x{a0}\x{202f}\x{2009}])\d{3}(?:['’ \x{a0}\x{202f}\x{2009}]\d{3})*(?:[.,]\d+)?)$`)
+	fusedNumbers = regexp.MustCompile(`\.\d+([EeDd][-+]\d+)?-\d*\.\d`)
 )
+
+// parseNumber is [userfile.Number], and also reads numbers whose thousands
+// separators cannot be decimal marks.
+func parseNumber(cell string) (float64, error) {
+	v, err := userfile.Number(cell)
+	if err == nil || len(cell) < len("1 000") || !isDigits(cell[len(cell)-1:]) || strings.ContainsAny(cell[1:], "-/:") {
+		return v, err
+	}
+	if parts := groupedNumber.FindStringSubmatch(cell); parts != nil {
+		return userfile.Number(strings.ReplaceAll(cell, parts[1]+parts[2]+parts[3], ""))
+	}
+	return v, err
+}
 
 // isNumber counts one that is out of range too, so that it gets its own error.
 func isNumber(cell string) bool {
-	_, err := userfile.Number(userfile.Trim(cell))
+	_, err := parseNumber(userfile.Trim(cell))
 	return !errors.Is(err, userfile.ErrNotNumber)
 }
 
+func isDigits(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r < '0' || r > '9' })
+}
+
+// isPlain is a quick test for the usual numbers, such as -0.5.
+func isPlain(cell string) bool {
+	for i := range len(cell) {
+		if c := cell[i]; (c < '0' || c > '9') && c != '.' && (c != '-' || i > 0) {
+			return false
+		}
+	}
+	return true
+}
+
+// isText reports whether a cell is neither empty, a number nor a missing value.
+func isText(cell string) bool {
+	return cell != "" && !isNumber(cell) && !isMissingValue(cell)
+}
+
+func firstText(cells []string) int { return slices.IndexFunc(cells, isText) }
+
+// lastFilled returns the index of the last cell that is not empty, or -1.
+func lastFilled(cells []string) int {
+	j := len(cells) - 1
+	for j >= 0 && cells[j] == "" {
+		j--
+	}
+	return j
+}
+
+// lastNumber returns the index of the last cell that is a number, or -1.
+func lastNumber(cells []string) int {
+	j := len(cells) - 1
+	for j >= 0 && !isNumber(cells[j]) {
+		j--
+	}
+	return j
+}
+
+func isMissingValue(cell string) bool {
+	return cell != "" && !isDigits(cell[:1]) && (isMissing(cell) || rareMissing.MatchString(cell))
+}
+
+// isMissing knows the marks that cannot be names. A name is written with an
+// apostrophe if it is one of them, so saved tables rely on this list.
 func isMissing(cell string) bool {
 	return missingMark.MatchString(cell) || userfile.IsSpreadsheetError(cell)
 }
@@ -49,20 +110,8 @@ func tally(cells []string) (filled, numbers int) {
 
 // notNumber words the error for a cell, with the likeliest cure.
 func notNumber(lineNumber, column int, cell string) error {
-	advice := "correct it, or remove its row or column"
+	advice := "correct it, list it in Settings.Missing, or name its column in Settings.Text"
 	switch {
-	case cell == "":
-		return cellError(lineNumber, column, "the cell is empty; write NaN for a missing value")
-	case cell == "*" && column == 1, strings.HasSuffix(cell, " *"):
-		advice = "if this is the common factor of MATLAB's display, save the numbers with writematrix"
-	case strings.Trim(cell, "*") == "":
-		advice = "Fortran writes stars where a value overflows its format, so widen the format"
-	case strings.Trim(cell, "#") == "":
-		advice = "a spreadsheet writes hashes where a column is too narrow, so widen it"
-	case isMissing(cell):
-		advice = "write NaN for a missing value"
-	case groupedNumber.MatchString(cell):
-		advice = "save numbers without thousands separators"
 	case fusedNumbers.MatchString(cell):
 		advice = "two values have run together, so widen the format that wrote them"
 	case strings.Count(cell, `"`)%2 == 1:
@@ -87,6 +136,14 @@ func escapeName(name string) string {
 func unescapeName(cell string) string {
 	if name, ok := strings.CutPrefix(cell, "'"); ok && escapeName(name) == cell {
 		return name
+	}
+	return cell
+}
+
+// unescapeText removes the apostrophe that keeps a label from being a formula.
+func unescapeText(cell string) string {
+	if text, ok := strings.CutPrefix(cell, "'"); ok && csvtext.Escape(text) == cell {
+		return text
 	}
 	return cell
 }

@@ -17,21 +17,30 @@ var (
 	splitNumber = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}((,\d{3})+\.\d+|( \d{3})+,\d+)$`)
 )
 
-// settleCommas chooses the separator where the rows look like "1,5", which is
-// how a spreadsheet with decimal commas saves a single column. s is at the
-// first row.
-func (t *top) settleCommas(s scanner) (warning string, err error) {
-	if t.hinted || (t.separator != 0 && t.separator != ',') {
+// settleCommas chooses the separator where the rows look like "1,5" or
+// "1,234.5", which is how a spreadsheet may save a single column. s is at the
+// first row, and decimal is the decimal mark if that is given.
+func (t *top) settleCommas(s scanner, decimal rune) (warning string, err error) {
+	if t.hinted || (t.separator != ',' && t.separator != spaces) {
 		return "", nil
 	}
-	t.separator = ','
 	above := t.remark
 	if n := len(t.titles); n > 0 {
 		above = t.titles[n-1]
 	}
 	names := 0
 	if !above.comment || above.number == t.first.number-1 {
-		names, _ = tally(split(nil, above.text, ','))
+		names, _ = tally(split(nil, above.text, t.separator))
+		if above.mark == "#" && strings.HasPrefix(above.text, ",") {
+			names++
+		}
+	}
+	if t.isGroupedColumn(s, names, decimal) {
+		t.useOneColumn()
+		return "", nil
+	}
+	if t.separator == spaces {
+		return "", nil
 	}
 	var pair line
 	hasFraction := false
@@ -40,6 +49,9 @@ func (t *top) settleCommas(s scanner) (warning string, err error) {
 			continue
 		}
 		text := userfile.Trim(withoutRemark(l.text))
+		if pair.number == 0 && strings.Contains(text, ".") {
+			return "", nil
+		}
 		if !commaPair.MatchString(text) {
 			if strings.ContainsAny(text, ",.") {
 				return "", nil
@@ -52,11 +64,14 @@ func (t *top) settleCommas(s scanner) (warning string, err error) {
 		hasFraction = hasFraction || fraction.MatchString(text)
 	}
 	switch {
-	case pair.number == 0, names > 1 && !hasFraction:
+	case pair.number == 0, names > 1 && !hasFraction, decimal == '.':
+		return "", nil
+	case decimal == ',':
+		t.useOneColumn()
 		return "", nil
 	case names > 1: // two names, or one such as "Voltage, V"
 	case hasFraction:
-		t.separator = '\t' // any that leaves the commas alone
+		t.useOneColumn()
 		return "", nil
 	case !above.comment && above.number > 0 && above.number == t.first.number-1:
 		return "", fmt.Errorf("line %d: %s is one number with a decimal comma, or two numbers; add the first line sep=; for one, or sep=, for two",
@@ -64,6 +79,32 @@ func (t *top) settleCommas(s scanner) (warning string, err error) {
 	}
 	return fmt.Sprintf("line %d: %s is read as two numbers; if its comma is a decimal mark, add the first line sep=;",
 		pair.number, userfile.Quote(pair.text)), nil
+}
+
+func (t *top) useOneColumn() {
+	t.separator, t.row = '\t', []string{"0"} // any separator that leaves the commas alone
+}
+
+// isGroupedColumn reports whether each row is one number, some with thousands
+// separators, and the rows or the header would not fit if those parted columns.
+func (t *top) isGroupedColumn(s scanner, names int, decimal rune) bool {
+	grouped, uneven := false, false
+	for l, ok := s.next(); ok && names <= 1; l, ok = s.next() {
+		text := userfile.Trim(l.text)
+		if l.comment || l.blank() || isMissingValue(text) {
+			continue
+		}
+		if !isNumber(text) || t.separator == ',' && strings.Contains(text, ",") && !groupedNumber.MatchString(text) {
+			return false
+		}
+		parts := strings.Count(text, string(t.separator)) + 1
+		uneven = uneven || parts != len(t.row)
+		if strings.ContainsAny(text, ", ") {
+			grouped = grouped || oneGroup(text) == 0 && groupedNumber.MatchString(text) && (uneven || !isDigits(strings.NewReplacer(",", "", " ", "").Replace(text))) ||
+				oneGroup(text) != 0 && (decimal != 0 || uneven)
+		}
+	}
+	return grouped && (uneven || names == 1 && len(t.titles) > 0)
 }
 
 // groupWarning points out a single column of numbers such as 1,234.5 or
@@ -82,41 +123,6 @@ func groupWarning(s scanner) string {
 			first = l
 		}
 	}
-	return fmt.Sprintf("line %d: %s is read as several numbers; if it is one, save the file without thousands separators",
+	return fmt.Sprintf("line %d: %s is read as several numbers; if it is one, add the first line sep=;",
 		first.number, userfile.Quote(first.text))
-}
-
-// A mark records the use of the point, or of the comma, within numbers.
-type mark struct {
-	line, column int // of the first use; line is 0 if there is none
-	cell         string
-	decimal      bool // some use cannot be a thousands separator
-}
-
-func (m *mark) note(lineNumber, column int, cell string) {
-	if m.line == 0 {
-		m.line, m.column, m.cell = lineNumber, column, cell
-	}
-	m.decimal = m.decimal || !oneGroup.MatchString(cell)
-}
-
-// checkMarks makes sure that no thousands separator has passed for a decimal
-// mark. With semicolons between cells, a decimal comma is the convention.
-func checkMarks(point, comma mark, separator byte) (warning string, err error) {
-	switch {
-	case point.line > 0 && comma.line > 0:
-		odd, usual := comma, point
-		if comma.decimal && (!point.decimal || comma.line < point.line) {
-			odd, usual = point, comma
-		}
-		return "", cellError(odd.line, odd.column, "%s and %s, in line %d, have different marks; use one decimal mark, and no thousands separator",
-			userfile.Quote(odd.cell), userfile.Quote(usual.cell), usual.line)
-	case comma.line > 0 && !comma.decimal && separator != ';':
-		return "", cellError(comma.line, comma.column, "the comma in %s may be a decimal mark or part thousands; save the file with decimal points, and no thousands separator",
-			userfile.Quote(comma.cell))
-	case point.line > 0 && !point.decimal && separator == ';':
-		return fmt.Sprintf("line %d: the point in %s is read as a decimal mark; if it parts thousands, save the file without such separators",
-			point.line, userfile.Quote(point.cell)), nil
-	}
-	return "", nil
 }

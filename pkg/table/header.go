@@ -1,7 +1,6 @@
 package table
 
 import (
-	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -11,68 +10,29 @@ import (
 	"example.org/itinera/pkg/internal/userfile"
 )
 
-// maxTitles is the most lines, comments apart, above the first row of numbers.
-const maxTitles = 1000
-
-// separators is in order of precedence: a comma may be a decimal mark, and a
-// space may be padding.
-var separators = []byte{';', '\t', ',', spaces}
-
 var (
-	separatorHint = regexp.MustCompile(`^(?i:sep)=([,;\t| ])[,;\t]*$`)
-	unitCell      = regexp.MustCompile(`^[(\[].*[^\d.,].*[)\]]$`)
-	bareUnit      = regexp.MustCompile(`^(([pnµμumckMG]?([smgVAKNJWΩ]|Hz|Pa)|min|h|rad|deg|dB|°C|%|a\.u\.)(/\w+)?|1/s)$`)
-	decimalWord   = regexp.MustCompile(`\s[-−]?\d*[.,]\d+$`)
+	unitCell = regexp.MustCompile(`^[(\[].*[^\d.,].*[)\]]$`)
+	bareUnit = regexp.MustCompile(`^(([pnµμumckMG]?([smgVAKNJWΩL]|Hz|Pa|mol|sec|bar)|min|h|rad|deg[CF]?|dBm?|°[CF]?|℃|%|a\.u\.|rpm|ppm|秒|` +
+		`(?i:seconds?|volts?|amps?|ohms?|counts?|[ymd]{2,4}[-/.][ymd]{2}[-/.][ymd]{2,4}|hh:mm(:ss)?))(\^?[23²³])?(/\w+(\^?[23²³])?)?|1/s)$`)
+	decimalWord = regexp.MustCompile(`\s[-−]?\d*[.,]\d+$`)
+	// optionalName heads a column that loggers leave empty, or leave off.
+	optionalName = regexp.MustCompile(`^(?i:comments?|notes?|remarks?|X_Value|備考)$`)
+	clockTime    = regexp.MustCompile(`^\d\d?:\d\d`)
+	// A comment's mark is part of a name such as "# of steps" or "% on", but
+	// not where a symbol follows it, as in MATLAB's "% t,x".
+	markedName  = regexp.MustCompile(`^(#|# ?(?i:of) .*|%( ?\pL\pL.*)?)$`)
+	leadingName = regexp.MustCompile(`^% ?(?i:time|step|iter|index|date|freq|sample|\pL[\d_])`)
 )
 
-// top is the part of a file down to its first row of numbers.
-type top struct {
-	titles    []line // what is neither blank nor a comment; the last may be the header
-	remark    line   // the last comment, which may be the header instead
-	first     line
-	separator byte // 0 if the first row has one cell, and so does not tell
-	hinted    bool // the separator comes from Excel's "sep=" line
-	gapAbove  bool // an empty line comes just before first
-}
-
-// readTop leaves s at the first row of numbers.
-func readTop(s *scanner) (top, error) {
-	var t top
-	for len(t.titles) <= maxTitles {
-		before := *s
-		l, ok := s.next()
-		if !ok {
-			break
-		}
-		hint := separatorHint.FindStringSubmatch(l.text)
-		switch {
-		case l.blank():
-		case l.comment:
-			t.remark = l
-		case hint != nil && t.titles == nil:
-			t.separator, t.hinted = hint[1][0], true
-		case t.titles == nil && isPandasHeader(l, *s):
-			t.titles = append(t.titles, l)
-		case t.findSeparator(l):
-			t.first, *s = l, before
-			return t, nil
-		default:
-			t.titles = append(t.titles, l)
-		}
-		t.gapAbove = l.blank() && !l.comment
-	}
-	return t, t.noNumbers()
-}
-
-// isPandasHeader recognises ",0,1" above a row that begins with "0,", which is
-// how pandas saves an array by default. s is at the line after l.
+// isPandasHeader recognises ",0,1" above a row that begins with a label, which
+// is how pandas saves an array by default. s is at the line after l.
 func isPandasHeader(l line, s scanner) bool {
 	separator := l.text[0]
 	if !slices.Contains(separators, separator) || separator == spaces {
 		return false
 	}
 	next, _ := s.next()
-	return countsFromZero(split(nil, l.text, separator)[1:]) && strings.HasPrefix(next.text, "0"+string(separator))
+	return countsFromZero(split(nil, l.text, separator)[1:]) && next.text != "" && next.text[0] != separator
 }
 
 func countsFromZero(cells []string) bool {
@@ -84,62 +44,20 @@ func countsFromZero(cells []string) bool {
 	return true
 }
 
-// findSeparator reports whether some separator splits l into numbers.
-func (t *top) findSeparator(l line) bool {
-	text := withoutRemark(l.text)
-	allNumbers := func(cells []string) bool {
-		filled, numbers := tally(cells)
-		return numbers > 0 && numbers == filled
-	}
-	if t.hinted {
-		return allNumbers(split(nil, text, t.separator))
-	}
-	for _, separator := range separators {
-		cells := split(nil, text, separator)
-		if len(cells) > 1 && allNumbers(cells) {
-			t.separator = separator
-			return true
-		}
-	}
-	return allNumbers(split(nil, text, spaces))
-}
-
-// noNumbers explains why no line is a row of numbers.
-func (t *top) noNumbers() error {
-	if len(t.titles) == 0 {
-		return errors.New("the file has no numbers: it is empty, or holds only comments")
-	}
-	// The last line is likelier than the first to be split as the rows are.
-	last := t.titles[len(t.titles)-1]
-	separator := byte(spaces)
-	if i := slices.IndexFunc(separators, func(c byte) bool { return len(split(nil, last.text, c)) > 1 }); i >= 0 {
-		separator = separators[i]
-	}
-	width := len(split(nil, last.text, separator))
-	for _, l := range t.titles {
-		cells := split(nil, l.text, separator)
-		if len(cells) == width && slices.ContainsFunc(cells, resemblesNumber) {
-			if j := firstText(cells); j >= 0 {
-				return notNumber(l.number, j, cells[j])
-			}
-		}
-	}
-	return fmt.Errorf("no row of numbers is found down to line %d, which is %s", last.number, userfile.Quote(last.text))
-}
-
-func firstText(cells []string) int {
-	return slices.IndexFunc(cells, func(cell string) bool { return cell != "" && !isNumber(cell) })
-}
-
 // header returns the line that names the columns, or one numbered 0, and its
-// cells. row is the first row of numbers. It refuses to pass over a line that
-// may be a damaged row.
-func (t *top) header(row []string) (line, []string, error) {
+// cells. given is the number of that line, or 0 to look for it. It refuses to
+// pass over a line that may be a damaged row.
+func (t *top) header(given int) (line, []string, error) {
+	if given > 0 {
+		return t.givenHeader(given)
+	}
+	t.addOptionalColumns()
+	row := t.row
 	width, _ := tally(row)
 	if err := t.checkTitles(width); err != nil {
 		return line{}, nil, err
 	}
-	if n := len(t.titles); n > 0 {
+	if n := len(t.titles); n > 0 && !t.endsInSettings() {
 		last := t.titles[n-1]
 		cells := t.names(last, row)
 		if cells != nil && n > 1 && t.areUnits(cells) {
@@ -150,10 +68,8 @@ func (t *top) header(row []string) (line, []string, error) {
 		if cells != nil {
 			return last, cells, nil
 		}
-		// R's write.table quotes names and row labels, and leaves the labels unnamed.
-		if cells = split(nil, last.text, t.separator); len(cells) == len(row)-1 && width == len(row) &&
-			strings.HasPrefix(last.text, `"`) && strings.HasPrefix(t.first.text, `"`) && strings.Count(t.first.text, `"`) == 2 {
-			return last, append([]string{""}, cells...), nil
+		if cells = t.namesButOne(last); cells != nil {
+			return last, cells, nil
 		}
 		isProse := (t.separator == spaces && !strings.HasPrefix(last.text, `"`)) || (t.gapAbove && strings.Contains(last.text, " "))
 		if filled, _ := tally(split(nil, last.text, t.separator)); filled > 1 && !isProse {
@@ -165,10 +81,59 @@ func (t *top) header(row []string) (line, []string, error) {
 		cells := t.names(t.remark, row)
 		isProse := width == 1 && strings.Contains(userfile.Trim(t.remark.text), " ")
 		if cells != nil && !isProse && !slices.ContainsFunc(cells, resemblesNumber) {
+			if whole := split(nil, t.remark.mark+t.remark.text, t.separator); len(whole) == len(cells) && len(cells) > 1 &&
+				t.separator != spaces && markedName.MatchString(whole[0]) && !leadingName.MatchString(whole[0]) {
+				cells = whole
+			}
 			return t.remark, cells, nil
+		}
+		// "#,x,y" heads a column of row numbers.
+		if whole := split(nil, t.remark.mark+t.remark.text, t.separator); len(whole) == len(row) && whole[0] == "#" && width == 2 && isText(whole[1]) {
+			return t.remark, whole, nil
 		}
 	}
 	return line{}, nil, nil
+}
+
+func (t *top) givenHeader(number int) (line, []string, error) {
+	for _, l := range append(slices.Clone(t.titles), t.remark) {
+		if l.number != number {
+			continue
+		}
+		if cells := t.names(l, t.row); cells != nil {
+			return l, cells, nil
+		}
+	}
+	return line{}, nil, fmt.Errorf("Settings.Header is %d, but that line does not have a name for each column of line %d", number, t.first.number)
+}
+
+// addOptionalColumns makes room for a last column such as "Comment", which the
+// rows may leave off.
+func (t *top) addOptionalColumns() {
+	if n := len(t.titles); n > 0 && t.separator != spaces {
+		if cells := split(nil, t.titles[n-1].text, t.separator); len(cells) == len(t.row)+1 && optionalName.MatchString(cells[len(t.row)]) {
+			t.row = append(t.row, "")
+		}
+	}
+}
+
+// namesButOne returns the names of a header that is one short because of the
+// rows' labels, or nil.
+func (t *top) namesButOne(l line) []string {
+	cells := split(nil, l.text, t.separator)
+	if width, _ := tally(t.row); len(cells) != len(t.row)-1 || width != len(t.row) {
+		return nil
+	}
+	// Spaces part a date from its time.
+	if j := slices.IndexFunc(t.row, clockTime.MatchString); j > 0 && t.separator == spaces && isText(t.row[j-1]) {
+		return slices.Insert(cells, j, "")
+	}
+	// R's write.table leaves its row labels unnamed, and quotes them even if they are numbers.
+	quoted := strings.HasPrefix(l.text, `"`) && strings.HasPrefix(t.first.text, `"`) && !strings.HasSuffix(t.first.text, `"`)
+	if quoted || isText(t.row[0]) && (len(cells) > 1 || !strings.Contains(cells[0], " ")) && !t.gapAbove {
+		return append([]string{""}, cells...)
+	}
+	return nil
 }
 
 // areUnits recognises a row such as "(s), [mV], -". Units with no brackets may
@@ -178,7 +143,7 @@ func (t *top) areUnits(cells []string) bool {
 		return unitCell.MatchString(cell) || (t.separator != spaces && len(cells) > 1 && bareUnit.MatchString(cell))
 	}
 	return slices.ContainsFunc(cells, isUnit) &&
-		!slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && cell != "-" && !isUnit(cell) })
+		!slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && cell != "-" && cell != "1" && !isUnit(cell) })
 }
 
 // names returns the cells of l, lined up with those of row, or nil if they do
@@ -227,19 +192,32 @@ func (t *top) checkTitles(width int) error {
 		if j < 0 || !t.resemblesRow(i, cells, width) {
 			break
 		}
-		err = notNumber(l.number, j, cells[j])
-		if i == 0 {
-			err = fmt.Errorf("%w (if the line is a title or a header, begin it with #)", err)
-		}
+		err = fmt.Errorf("%w (if the line is a title, begin it with #)", notNumber(l.number, j, cells[j]))
 	}
 	return err
+}
+
+// endsInSettings reports whether the titles end in a line such as "Rate,0.5",
+// and then an empty one. Above two columns, it takes two such lines or a colon
+// to tell them from a damaged row.
+func (t *top) endsInSettings() bool {
+	isSetting := func(l line) bool {
+		cells := split(nil, l.text, t.separator)
+		return lastFilled(cells) == 1 && !resemblesNumber(cells[0]) && isNumber(cells[1])
+	}
+	n := len(t.titles)
+	if n == 0 || !t.gapAbove || !isSetting(t.titles[n-1]) {
+		return false
+	}
+	width, _ := tally(t.row)
+	return width != 2 || n > 1 && isSetting(t.titles[n-2]) || strings.ContainsAny(t.titles[n-1].text, ":=")
 }
 
 func (t *top) resemblesRow(i int, cells []string, width int) bool {
 	cells = slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" })
 	filled, numbers := tally(cells)
 	l := t.titles[i]
-	if i > 0 && t.areUnits(cells) {
+	if i > 0 && t.areUnits(cells) || t.endsInSettings() {
 		return false
 	}
 	followsHeader := false

@@ -49,7 +49,8 @@ func TestAnyTableSurvivesARoundTrip(t *testing.T) {
 	}
 }
 
-// Any mix of habits must give the clean result, and one spoilt cell an error.
+// Any mix of habits must give the clean result, one missing cell a NaN, and one
+// spoilt cell an error.
 func TestHabitsCombine(t *testing.T) {
 	source := rng.New(3)
 	for range 2000 {
@@ -87,9 +88,20 @@ func TestHabitsCombine(t *testing.T) {
 		if got, err := read(save()); err != nil || !slices.Equal(got.Names, names) || !sameBits(got.Values, want) {
 			t.Fatalf("%q: got %v, %v", save(), got, err)
 		}
-		cells[source.IntN(len(cells))] = pick(&source, "", "n/a", "#N/A", "1.2.3", "****", "7x", "oops")
-		if got, err := read(save()); err == nil {
-			t.Fatalf("%q: no error, and got %v", save(), got)
+		k := source.IntN(len(cells))
+		cells[k] = pick(&source, "n/a", "#N/A", "****", "NA")
+		if separator[0] != ' ' && source.IntN(2) == 0 {
+			cells[k] = ""
+		}
+		want.RawMatrix().Data[k] = math.NaN()
+		if got, err := read(save()); err != nil || !slices.Equal(got.Names, names) || !sameBits(got.Values, want) ||
+			!strings.Contains(strings.Join(got.Warnings, ""), "1 missing value") {
+			t.Fatalf("%q: got %v, %v", save(), got, err)
+		}
+		cells[k] = pick(&source, "1.2.3", "7x", "oops")
+		isFooter := cells[k] == "oops" && k == len(cells)-cols
+		if got, err := read(save()); (err == nil) != isFooter || isFooter && !strings.Contains(strings.Join(got.Warnings, ""), "footer") {
+			t.Fatalf("%q: got %v, %v", save(), got, err)
 		}
 	}
 }
@@ -97,6 +109,9 @@ func TestHabitsCombine(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	for _, form := range savedForms {
 		f.Add(form.text)
+	}
+	for _, file := range labFiles {
+		f.Add(file.text)
 	}
 	for text := range brokenFiles {
 		f.Add(text)

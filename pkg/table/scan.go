@@ -13,12 +13,14 @@ const spaces = ' '
 
 // overflowRow begins with the hashes that a spreadsheet shows in a narrow
 // column, and goes on with a number. It must not pass for a comment.
-var overflowRow = regexp.MustCompile(`^ *#{3,}[,;\t]+[-+]?\d`)
+var overflowRow = regexp.MustCompile(`^ *#{3,}([,;\t]+[-+]?\d|[,;]+[#*]{3})`)
 
 // A line is a line of the file, or several that a quoted cell joins.
 type line struct {
 	number  int
 	text    string // of a comment, what follows its mark
+	mark    string // of a comment
+	plain   bool   // it cannot end in a comment
 	comment bool
 	hashes  bool // the comment's mark is three # or more
 }
@@ -39,7 +41,8 @@ func (l line) blank() bool {
 // A scanner yields the lines of a text. A copy keeps its place.
 type scanner struct {
 	rest  string
-	taken int // lines before rest
+	taken int  // lines before rest
+	plain bool // the text has no comments
 }
 
 func (s *scanner) next() (l line, ok bool) {
@@ -48,9 +51,10 @@ func (s *scanner) next() (l line, ok bool) {
 	}
 	s.taken++
 	text, rest := userfile.CutLine(s.rest)
-	l = line{number: s.taken, text: text}
-	if comment, found := userfile.CutComment(text); found && !overflowRow.MatchString(text) {
+	l = line{number: s.taken, text: text, plain: s.plain}
+	if comment, found := userfile.CutComment(text); found && !s.plain && !overflowRow.MatchString(text) {
 		l.text, l.comment, l.hashes = comment, true, strings.HasPrefix(userfile.Trim(text), "###")
+		l.mark = strings.TrimSuffix(userfile.Trim(text), comment)
 	} else if strings.Contains(text, `"`) {
 		if end := quotedLineEnd(s.rest); end > len(text) {
 			l.text = s.rest[:end]
@@ -123,6 +127,25 @@ func split(cells []string, text string, separator byte) []string {
 	return cells
 }
 
+// splitRow is [split] for a line that may end in a comment, which it returns
+// too. A # or % belongs to a label if the line then has width cells.
+func splitRow(cells []string, l line, separator byte, width int) (_ []string, remark string) {
+	text, bare := l.text, l.text
+	if !l.plain {
+		bare = withoutRemark(text)
+	}
+	cells = split(cells, bare, separator)
+	if len(bare) == len(text) {
+		return cells, ""
+	}
+	if separator != spaces && (len(cells) != width || isText(cells[len(cells)-1])) {
+		if whole := split(nil, text, separator); len(whole) == width || width == 0 && isText(cells[len(cells)-1]) {
+			return whole, ""
+		}
+	}
+	return cells, text[len(bare):]
+}
+
 // withoutRemark cuts a comment from the end of a row of numbers.
 func withoutRemark(text string) string {
 	for i := 1; i < len(text); i++ {
@@ -132,7 +155,7 @@ func withoutRemark(text string) string {
 		// "5 %" is a percentage, and "#N/A" a cell: neither may vanish.
 		isRemark := text[i] == '#' && !userfile.IsSpreadsheetError(text[i:]) ||
 			len(text) > i+2 && text[i+1] == ' ' && !resemblesNumber(text[i+1:])
-		if isRemark && (text[i-1] == ' ' || text[i-1] == '\t') {
+		if isRemark && (text[i-1] == ' ' || text[i-1] == '\t') && strings.Count(text[:i], `"`)%2 == 0 {
 			return text[:i]
 		}
 		break

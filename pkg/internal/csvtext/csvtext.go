@@ -16,14 +16,6 @@ func Escape(text string) string {
 	return text
 }
 
-// Unescape undoes [Escape], and leaves any other apostrophe alone.
-func Unescape(cell string) string {
-	if text, ok := strings.CutPrefix(cell, "'"); ok && isFormula(text) {
-		return text
-	}
-	return cell
-}
-
 // isFormula looks past spaces, which some spreadsheets trim, and past
 // apostrophes, so that text that looks escaped is escaped again and comes back.
 func isFormula(text string) bool {

@@ -10,8 +10,5 @@ func TestEscape(t *testing.T) {
 		if got := Escape(text); got != want {
 			t.Errorf("Escape(%q) = %q, want %q", text, got, want)
 		}
-		if got := Unescape(want); got != text {
-			t.Errorf("Unescape(%q) = %q, want %q", want, got, text)
-		}
 	}
 }

@@ -25,6 +25,9 @@ var (
 	raisedTen  = regexp.MustCompile(`^([+-]?[\d.]+) ?[×x*·⋅] ?10([⁻⁺]?[⁰¹²³⁴-⁹]+)$`)
 	// Fortran drops the E to make room for an exponent of three digits.
 	bareExponent = regexp.MustCompile(`^([+-]?\d?\.\d+)([+-][1-3]\d\d)$`)
+	// Microsoft's C library printed 1.#INF, 1.#IND and 1.#QNAN, padded with
+	// zeros or "rounded" to 1.#IO, 1.#QO, 1.#J and 1.#R.
+	microsoftSpecial = regexp.MustCompile(`^1\.#(?:(INF)|IND|[QS]NAN|QNB|[QS]O|IO|J|R)0*(?:[Ee]\+0+)?$`)
 	// Most errors end in ! or ?, but #N/A does so in few languages.
 	spreadsheetError = regexp.MustCompile(`^#(N/[ADB]|NV|I/T|Н/Д|Δ/Υ|YOK|HIÁNYZIK|NENÍ_K_DISPOZICI|[¡¿]?[\p{Lu}/_0]{3,20}[!?])($|[\s,;])`)
 )
@@ -35,6 +38,9 @@ var (
 func Number(text string) (float64, error) {
 	if v, err := plainNumber(text); !errors.Is(err, ErrNotNumber) {
 		return v, err
+	}
+	if !mayBeNumber(text) {
+		return 0, ErrNotNumber
 	}
 	text = dashes.Replace(width.Fold.String(text))
 	if i := strings.IndexByte(text, ','); i >= 0 && i+1 < len(text) && isDigit(text[i+1]) {
@@ -54,13 +60,28 @@ func Number(text string) (float64, error) {
 	} else {
 		text = strings.TrimPrefix(text, "+")
 	}
+	if parts := microsoftSpecial.FindStringSubmatch(text); parts != nil {
+		if parts[1] != "" {
+			return math.Inf(sign), nil
+		}
+		return math.NaN(), nil
+	}
 	switch strings.ToLower(text) {
-	case "nan", "nan(ind)":
+	case "nan", "nan(ind)", "nan(snan)":
 		return math.NaN(), nil
 	case "inf", "infinity", "∞":
 		return math.Inf(sign), nil
 	}
 	return 0, ErrNotNumber
+}
+
+// mayBeNumber spares labels and dates the slow search through rare spellings.
+func mayBeNumber(text string) bool {
+	if text == "" || strings.ContainsAny(text, ":/") {
+		return false
+	}
+	c := text[0] | 0x20
+	return c < 'a' || c > 'z' || c == 'n' || c == 'i'
 }
 
 // plainNumber is ParseFloat with Fortran's exponent letters, and without Go's

@@ -9,7 +9,6 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	utf16 "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
@@ -17,8 +16,11 @@ import (
 // otherFormats names files that are mistaken for the ones we read.
 var otherFormats = []struct{ magic, name string }{
 	{"PK\x03\x04", "a zip archive, such as .xlsx, .ods or .npz"},
-	{"\xd0\xcf\x11\xe0", "an .xls workbook or another Office document"},
-	{"\x1f\x8b", "compressed with gzip"},
+	{"\xd0\xcf\x11\xe0", "an old .xls workbook, one with a password, or another Office document"},
+	{"\x1f\x8b", "compressed with gzip twice"},
+	{"\xfd7zXZ\x00", "compressed with xz"},
+	{"\x28\xb5\x2f\xfd", "compressed with Zstandard"},
+	{"PAR1\x15", "a Parquet file"},
 	{"MATLAB 5.0 MAT", "a MATLAB .mat file"},
 	{"MATLAB 7.3 MAT", "a MATLAB .mat file"},
 	{"\x89HDF", "an HDF5 file"},
@@ -30,35 +32,36 @@ var otherFormats = []struct{ magic, name string }{
 	{`{\rtf`, "rich text (RTF)"},
 }
 
-// Text decodes UTF-8, UTF-16 or UTF-32. Other bytes are taken as Windows-1252,
-// and then guessed is true. formats lists, for an error, what the caller reads.
-func Text(content []byte, formats string) (text string, guessed bool, err error) {
+// Text decodes UTF-8, UTF-16 or UTF-32. Other bytes are taken as Shift-JIS,
+// EUC-JP or Windows-1252, and then guess names the one that was chosen. formats
+// lists, for an error, what the caller reads.
+func Text(content []byte, formats string) (text, guess string, err error) {
 	for _, other := range otherFormats {
 		if bytes.HasPrefix(content, []byte(other.magic)) {
-			return "", false, fmt.Errorf("the file is %s; save it as %s", other.name, formats)
+			return "", "", fmt.Errorf("the file is %s; save it as %s", other.name, formats)
 		}
 	}
 	code, unit := wideEncoding(content)
 	if len(content)%unit != 0 {
-		return "", false, errors.New("the file ends within a UTF-16 or UTF-32 character; it is cut short, or is not text")
+		return "", "", errors.New("the file ends within a UTF-16 or UTF-32 character; it is cut short, or is not text")
 	}
 	if code == nil {
 		content = bytes.TrimPrefix(content, []byte("\ufeff"))
-		if guessed = !utf8.Valid(content); guessed {
-			code = charmap.Windows1252
+		if !utf8.Valid(content) {
+			code, guess = legacyEncoding(content)
 		}
 	}
 	if code != nil {
 		if content, err = code.NewDecoder().Bytes(content); err != nil {
-			return "", false, fmt.Errorf("decoding the text: %w", err)
+			return "", "", fmt.Errorf("decoding the text: %w", err)
 		}
 	}
 	text = strings.TrimSuffix(string(content), "\x1a") // DOS marks the end so
 	if i := strings.IndexByte(text, 0); i >= 0 {
-		return "", false, fmt.Errorf("line %d has a NUL byte, so the file is damaged or is not text; save it as %s",
+		return "", "", fmt.Errorf("line %d has a NUL byte, so the file is damaged or is not text; save it as %s",
 			1+CountLineEnds(text[:i]), formats)
 	}
-	return text, guessed, nil
+	return text, guess, nil
 }
 
 // wideEncoding returns nil and 1, or an encoding and the bytes in its unit.
