@@ -88,7 +88,7 @@ func (t *top) useOneColumn() {
 // isGroupedColumn reports whether each row is one number, some with thousands
 // separators, and the rows or the header would not fit if those parted columns.
 func (t *top) isGroupedColumn(s scanner, names int, decimal rune) bool {
-	grouped, uneven := false, false
+	grouped, uneven, sure := false, false, decimal != 0
 	for l, ok := s.next(); ok && names <= 1; l, ok = s.next() {
 		text := userfile.Trim(l.text)
 		if l.comment || l.blank() || isMissingValue(text) {
@@ -99,12 +99,13 @@ func (t *top) isGroupedColumn(s scanner, names int, decimal rune) bool {
 		}
 		parts := strings.Count(text, string(t.separator)) + 1
 		uneven = uneven || parts != len(t.row)
-		if strings.ContainsAny(text, ", ") {
-			grouped = grouped || oneGroup(text) == 0 && groupedNumber.MatchString(text) && (uneven || !isDigits(strings.NewReplacer(",", "", " ", "").Replace(text))) ||
-				oneGroup(text) != 0 && (decimal != 0 || uneven)
+		if parts > 1 {
+			// Even rows such as "1,234" or "1 234 567" may be columns of integers.
+			hasFraction := !isDigits(strings.ReplaceAll(strings.TrimLeft(text, "+-−"), string(t.separator), ""))
+			grouped, sure = true, sure || hasFraction
 		}
 	}
-	return grouped && (uneven || names == 1 && len(t.titles) > 0)
+	return grouped && (uneven || sure && names == 1 && len(t.titles) > 0)
 }
 
 // groupWarning points out a single column of numbers such as 1,234.5 or
