@@ -36,9 +36,9 @@ func TestBadArgumentsAreRefusedBeforeSetUp(t *testing.T) {
 
 func TestStatus(t *testing.T) {
 	for width, want := range map[int]string{
-		0: "b: cell 1 of 9\na: cell 3 of 4, a sweep 25%\nb: done\n",
+		0: "b: done\n",
 		30: clearLine + "b: cell 1 of 9" + clearLine + "a: cell 3 of 4, a sweep 25% |" + clearLine + "a: cell 3 of 4, a sweep 50% |" +
-			clearLine + "b: done\n" + clearLine + "a: cell 3 of 4, a sweep 50%",
+			clearLine + "a: cell 3 of 4, a sweep 50%" + clearLine + "b: done\n" + clearLine + "a: cell 3 of 4, a sweep 50%",
 	} {
 		var out strings.Builder
 		s := newStatus(&out)
@@ -46,7 +46,8 @@ func TestStatus(t *testing.T) {
 		s.update("b", 9, execute.Progress{})
 		s.update("a", 4, execute.Progress{Cell: 2, Label: "a\nsweep", Done: 1, Total: 4})
 		s.update("a", 4, execute.Progress{Cell: 2, Label: "a\nsweep", Done: 2, Total: 4})
-		s.finish("b", "b: done")
+		s.finish("b")
+		s.print("b: done")
 		if out.String() != want {
 			t.Errorf("at width %d the output is %q; want %q", width, &out, want)
 		}

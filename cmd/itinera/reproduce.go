@@ -26,6 +26,7 @@ import (
 type reproduction struct {
 	out, stores   string
 	update, check bool
+	fullData      bool
 	jobs          int
 
 	root   string
@@ -64,6 +65,7 @@ must agree to a relative %g or an absolute %g.`, stale.Relative, stale.Absolute)
 	flags.BoolVar(&r.update, "update", false, "save the new outputs in the notebooks")
 	flags.BoolVar(&r.check, "check", false, "fail if the outputs saved in a notebook differ from the new ones")
 	flags.StringVar(&r.stores, "stores", "", "use and keep the sweep stores in this `folder` (default empty stores)")
+	flags.BoolVar(&r.fullData, "full-data", false, "keep every row of dense figures' data in the site, however large")
 	flags.IntVar(&r.jobs, "jobs", 2, "execute this `many` notebooks at a time")
 	cmd.MarkFlagsMutuallyExclusive("update", "check")
 	return cmd
@@ -87,6 +89,7 @@ func (r *reproduction) run(cmd *cobra.Command, keys []string) error {
 	if r.site, err = site.Open(r.out); err != nil {
 		return err
 	}
+	r.site.FullData = r.fullData
 	ctx := cmd.Context()
 	if r.tools, err = setup.Prepare(ctx, r.root, setup.Headless, cmd.ErrOrStderr()); err != nil {
 		return err
@@ -94,14 +97,15 @@ func (r *reproduction) run(cmd *cobra.Command, keys []string) error {
 
 	start := time.Now()
 	r.status = newStatus(cmd.ErrOrStderr())
-	failures := r.reproduceAll(ctx, notebooks)
+	entries, failures := r.reproduceAll(ctx, notebooks)
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	if len(failures) > 0 {
 		return fmt.Errorf("%d of %d notebooks failed\n\n%s", len(failures), len(notebooks), strings.Join(failures, "\n\n"))
 	}
-	fmt.Fprintf(cmd.OutOrStdout(), "Done in %.0f s. Open %s\n", time.Since(start).Seconds(), r.site.Index())
+	fmt.Fprintf(cmd.OutOrStdout(), "In all: %s. The site holds %.1f MB. Done in %.0f s. Open %s\n",
+		site.Contents(entries...), float64(r.site.Size())/1e6, time.Since(start).Seconds(), r.site.Index())
 	return nil
 }
 
@@ -134,45 +138,47 @@ func (r *reproduction) name(nb workspace.Notebook) string {
 }
 
 // reproduceAll goes on past a notebook that fails, and describes each failure.
-func (r *reproduction) reproduceAll(ctx context.Context, notebooks []savedNotebook) []string {
+func (r *reproduction) reproduceAll(ctx context.Context, notebooks []savedNotebook) (entries []site.Entry, failures []string) {
+	entries = make([]site.Entry, len(notebooks))
 	errs := make([]error, len(notebooks))
 	var group errgroup.Group
 	group.SetLimit(r.jobs)
 	for i, nb := range notebooks {
 		group.Go(func() error {
-			var message string
-			message, errs[i] = r.reproduce(ctx, nb)
-			if errs[i] != nil && ctx.Err() == nil {
-				message = nb.Key + ": FAILED"
+			start := time.Now()
+			var cpu time.Duration
+			entries[i], cpu, errs[i] = r.reproduce(ctx, nb)
+			r.status.finish(nb.Key)
+			if errs[i] == nil {
+				r.status.print(fmt.Sprintf("%s: %s, in %.1f s (%.1f s of CPU)", nb.Key, site.Contents(entries[i]), time.Since(start).Seconds(), cpu.Seconds()))
+			} else if ctx.Err() == nil {
+				r.status.print(nb.Key + ": FAILED")
 			}
-			r.status.finish(nb.Key, message)
 			return nil
 		})
 	}
 	_ = group.Wait() // the errors are in errs
-	var failures []string
 	for i, err := range errs {
 		if err != nil {
 			failures = append(failures, fmt.Sprintf("%s: %v", r.name(notebooks[i].Notebook), err))
 		}
 	}
-	return failures
+	return entries, failures
 }
 
-// reproduce executes and publishes one notebook, and returns a line about it.
-func (r *reproduction) reproduce(ctx context.Context, nb savedNotebook) (string, error) {
+// reproduce executes and publishes one notebook.
+func (r *reproduction) reproduce(ctx context.Context, nb savedNotebook) (entry site.Entry, cpu time.Duration, err error) {
 	if err := ctx.Err(); err != nil {
-		return "", err
+		return entry, 0, err
 	}
-	start := time.Now()
 	draft, err := r.site.NewDraft(nb.Key)
 	if err != nil {
-		return "", err
+		return entry, 0, err
 	}
 	defer draft.Discard()
 	stores, removeStores, err := r.storesForRun()
 	if err != nil {
-		return "", err
+		return entry, 0, err
 	}
 	defer removeStores()
 
@@ -181,23 +187,24 @@ func (r *reproduction) reproduce(ctx context.Context, nb savedNotebook) (string,
 		Report: func(p execute.Progress) { r.status.update(nb.Key, len(nb.parsed.Cells), p) },
 	})
 	if err != nil {
-		return "", err
+		return entry, 0, err
 	}
-	entry, err := draft.Publish(ctx, result.Notebook, result.Content, r.tools)
+	entry, notices, err := draft.Publish(ctx, result.Notebook, result.Content, r.tools)
+	for _, notice := range notices {
+		r.status.print("warning: " + nb.Key + ": " + notice)
+	}
 	if err != nil {
-		return "", err
+		return entry, 0, err
 	}
 	if r.check {
 		if differences := stale.Differences(nb.parsed, result.Notebook); len(differences) > 0 {
-			return "", fmt.Errorf("its saved outputs are stale; if the change is meant, save them with --update\n  %s", strings.Join(differences, "\n  "))
+			return entry, 0, fmt.Errorf("its saved outputs are stale; if the change is meant, save them with --update\n  %s", strings.Join(differences, "\n  "))
 		}
 	}
 	if r.update {
-		if err := nb.replace(result.Content); err != nil {
-			return "", err
-		}
+		err = nb.replace(result.Content)
 	}
-	return fmt.Sprintf("%s: %s, in %.1f s (%.1f s of CPU)", nb.Key, entry.Contents(), time.Since(start).Seconds(), result.CPU.Seconds()), nil
+	return entry, result.CPU, err
 }
 
 // storesForRun returns the folder for one notebook's stores. Empty ones lie

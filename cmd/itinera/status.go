@@ -8,33 +8,24 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"time"
 
 	"golang.org/x/term"
 
 	"example.org/itinera/cmd/itinera/internal/execute"
 )
 
-// logInterval is how often a progress bar gets a line in a log.
-const logInterval = 10 * time.Second
-
-// status shows how far the running notebooks are: in a terminal on one line
-// that it rewrites, and elsewhere as a log.
+// status shows how far the running notebooks are, on one line of a terminal that
+// it rewrites. A log gets only the messages.
 type status struct {
 	out   io.Writer
 	width int // of the terminal; 0 for a log
 
 	mu      sync.Mutex
-	running map[string]position
-}
-
-type position struct {
-	text      string
-	barLogged time.Time // zero until a bar of this cell is logged
+	running map[string]string
 }
 
 func newStatus(out io.Writer) *status {
-	s := &status{out: out, running: map[string]position{}}
+	s := &status{out: out, running: map[string]string{}}
 	if file, ok := out.(*os.File); ok && os.Getenv("TERM") != "dumb" {
 		s.width, _, _ = term.GetSize(int(file.Fd())) // 0 if it is no terminal
 	}
@@ -45,32 +36,29 @@ func newStatus(out io.Writer) *status {
 func (s *status) update(key string, cells int, p execute.Progress) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	now := position{text: fmt.Sprintf("%s: cell %d of %d", key, p.Cell+1, cells)}
+	s.running[key] = fmt.Sprintf("%s: cell %d of %d", key, p.Cell+1, cells)
 	if p.Total > 0 {
-		now.text += fmt.Sprintf(", %s %.0f%%", strings.Join(strings.Fields(p.Label), " "), 100*float64(p.Done)/float64(p.Total))
-		now.barLogged = s.running[key].barLogged
+		s.running[key] += fmt.Sprintf(", %s %.0f%%", strings.Join(strings.Fields(p.Label), " "), 100*float64(p.Done)/float64(p.Total))
 	}
-	if s.width == 0 && time.Since(now.barLogged) >= logInterval {
-		fmt.Fprintln(s.out, now.text)
-		if p.Total > 0 {
-			now.barLogged = time.Now()
-		}
-	}
-	s.running[key] = now
 	s.redraw()
 }
 
-// finish replaces a notebook's progress with a message, if that is not empty.
-func (s *status) finish(key, message string) {
+// finish removes a notebook's progress.
+func (s *status) finish(key string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	delete(s.running, key)
+	s.redraw()
+}
+
+// print writes a line that stays.
+func (s *status) print(message string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	if s.width > 0 {
 		fmt.Fprint(s.out, clearLine)
 	}
-	if message != "" {
-		fmt.Fprintln(s.out, message)
-	}
+	fmt.Fprintln(s.out, message)
 	s.redraw()
 }
 
@@ -82,7 +70,7 @@ func (s *status) redraw() {
 	}
 	var parts []string
 	for _, key := range slices.Sorted(maps.Keys(s.running)) {
-		parts = append(parts, s.running[key].text)
+		parts = append(parts, s.running[key])
 	}
 	// A line that wrapped could not be rewritten.
 	fmt.Fprintf(s.out, "%s%.*s", clearLine, s.width-1, strings.Join(parts, " | "))

@@ -42,6 +42,7 @@ type Output struct {
 	Data struct {
 		HTML     Text `json:"text/html"`
 		Markdown Text `json:"text/markdown"`
+		LaTeX    Text `json:"text/latex"`
 		Plain    Text `json:"text/plain"`
 		PNG      Text `json:"image/png"` // in base64
 	} `json:"data"`
@@ -69,6 +70,8 @@ type Record struct {
 	Summary     []Summary    `json:"summary"`
 	Claims      []Claim      `json:"claims"`
 	Assumptions []Assumption `json:"assumptions"`
+	// Typeset gives the HTML of those texts above that are not plain.
+	Typeset map[string]string `json:"typeset"`
 }
 
 // Summary condenses one column of a figure's data.
@@ -80,13 +83,19 @@ type Summary struct {
 	Mean  float64 `json:"mean"`
 }
 
-// Claim is a statement of a paper with its computed verdict.
+// Claim is a statement with its computed verdict.
 type Claim struct {
 	ID        string `json:"id"`
 	Statement string `json:"statement"`
 	Criterion string `json:"criterion"`
 	Measured  string `json:"measured"`
 	Verdict   string `json:"verdict"`
+
+	Kind    string `json:"kind,omitempty"` // "conjecture", "finding", or empty for a paper's result
+	Source  string `json:"source,omitempty"`
+	See     string `json:"see,omitempty"`
+	PostHoc string `json:"post_hoc,omitempty"`
+	Control string `json:"control,omitempty"`
 }
 
 // Assumption fills a gap in a paper.

@@ -1,6 +1,9 @@
 package ipynb
 
 import (
+	"bytes"
+	"encoding/json"
+	"reflect"
 	"strings"
 	"testing"
 )
@@ -41,4 +44,41 @@ func TestParseRefusesOtherFiles(t *testing.T) {
 			t.Errorf("Parse(%q) gives %v; want %q", content, err, want)
 		}
 	}
+}
+
+// Dropping the charts must change nothing else that Parse sees.
+func FuzzParseAndWithoutCharts(f *testing.F) {
+	f.Add([]byte(`{"nbformat": 4, "other": 1, "cells": [{"cell_type": "code", "source": ["a"], "outputs": [
+		{"data": {"text/html": "chart", "image/png": "AA"}, "metadata": {"itinera": {"kind": "figure"}}},
+		{"data": {"text/html": ["table"]}, "metadata": {"itinera": {"kind": "table"}}}]}, {"cell_type": "raw"}]}`))
+	f.Fuzz(func(t *testing.T, content []byte) {
+		_, err := Parse(content)
+		// Jupyter writes its keys in lower case, once each, which encoding/json does not insist on.
+		var plain map[string]any
+		if err != nil || json.Unmarshal(bytes.ToLower(content), &plain) != nil {
+			return
+		}
+		if content, err = json.Marshal(plain); err != nil {
+			t.Fatal(err)
+		}
+		want, err := Parse(content)
+		if err != nil {
+			return
+		}
+		for i, cell := range want.Cells {
+			_, _ = want.CellName(i), cell.Printed("stdout")
+			for j, o := range cell.Outputs {
+				if o.Metadata.Record.Kind == KindFigure {
+					cell.Outputs[j].Data.HTML = ""
+				}
+			}
+		}
+		light, err := WithoutCharts(content)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, err := Parse(light); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("got %+v, %v; want %+v", got, err, want)
+		}
+	})
 }

@@ -15,7 +15,7 @@ func TestOnlyAbandonedFoldersAreRemoved(t *testing.T) {
 	}
 	err = os.CopyFS(parent, fstest.MapFS{
 		"run-1/" + lockFile: {}, "run-1/deep/file": {}, // as a killed process leaves it
-		"run-2/thesis.tex":    {},
+		"run-2/thesis.tex":   {},
 		"backup/" + lockFile: {},
 	})
 	if err != nil {

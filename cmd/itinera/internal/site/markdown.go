@@ -6,7 +6,6 @@ import (
 	"html"
 	"html/template"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -23,6 +22,7 @@ type markdown struct {
 	title    string
 	headings []heading
 	formulas []string
+	anchors  map[string]int // how many headings have each text
 }
 
 type heading struct {
@@ -47,7 +47,9 @@ func (m *markdown) render(source string) (template.HTML, error) {
 		case *ast.Heading:
 			return ast.WalkContinue, m.addHeading(node, hidden)
 		case *ast.Link:
-			node.Destination = notebookLink.ReplaceAll(node.Destination, []byte("$1.html$2"))
+			node.Destination = notebookLink.ReplaceAll(m.restore(node.Destination), []byte("$1.html$2"))
+		case *ast.Image:
+			node.Destination = m.restore(node.Destination)
 		}
 		return ast.WalkContinue, nil
 	})
@@ -73,8 +75,11 @@ func (m *markdown) addHeading(node *ast.Heading, source []byte) error {
 	plain := placeholder.ReplaceAllStringFunc(html.UnescapeString(content), func(p string) string { return strings.Trim(m.formula(p), "$") })
 	// Jupyter makes anchors in the same way, so links between sections work in both.
 	id := strings.Join(strings.Fields(plain), "-")
-	for slices.ContainsFunc(m.headings, func(h heading) bool { return h.ID == id }) {
-		id += "-"
+	if m.anchors == nil {
+		m.anchors = map[string]int{}
+	}
+	if m.anchors[id]++; m.anchors[id] > 1 {
+		id += "-" + strconv.Itoa(m.anchors[id])
 	}
 	node.SetAttributeString("id", []byte(id))
 	if node.Level == 1 && m.title == "" {
@@ -85,11 +90,15 @@ func (m *markdown) addHeading(node *ast.Heading, source []byte) error {
 	return nil
 }
 
+const environment = `\{(?:equation|align|alignat|gather|multline|eqnarray)\*?\}`
+
 // Markdown would read a formula's _, * and \ as its own, so formulas are taken
 // out first, as Jupyter does. Code and \$ are matched only to be passed over.
 var (
-	formulaOrCode = regexp.MustCompile("(?s)```.*?```|`[^`\n]*`|" + `\\\$|\$\$.+?\$\$|\\begin\{[a-z]+\*?\}.+?\\end\{(?:equation|align|gather|multline|eqnarray)\*?\}|\$(?:\\.|[^$\\\n]|\n[^$\n])+?\$`)
+	formulaOrCode = regexp.MustCompile("(?s)```.*?```|`[^`\n]*`|" + `\\\$|\$\$(?:\\.|[^\\])+?\$\$|\\begin` + environment + `.+?\\end` + environment + `|\$(?:\\.|[^$\\\n]|\n[^$\n])+?\$`)
 	placeholder   = regexp.MustCompile("\ue000[0-9]+\ue001")
+	// A formula in code, or in a tag's attribute, stays as it was typed.
+	placeholderOrLiteral = regexp.MustCompile(`(?s)<code[ >].*?</code>|<[^>]*>|` + placeholder.String())
 )
 
 func (m *markdown) hideFormulas(source string) string {
@@ -111,11 +120,18 @@ func (m *markdown) formula(placeholder string) string {
 	return m.formulas[i]
 }
 
+// restore puts back what was taken for a formula in an address.
+func (m *markdown) restore(address []byte) []byte {
+	return []byte(placeholder.ReplaceAllStringFunc(string(address), m.formula))
+}
+
 // showFormulas puts each formula back, in an element that MathJax typesets.
 func (m *markdown) showFormulas(rendered string) template.HTML {
-	return template.HTML(placeholder.ReplaceAllStringFunc(rendered, func(p string) string {
-		// The class is unquoted in case the formula stands in an attribute.
-		return "<span class=math>" + html.EscapeString(m.formula(p)) + "</span>"
+	return template.HTML(placeholderOrLiteral.ReplaceAllStringFunc(rendered, func(match string) string {
+		if match[0] != '<' {
+			return mathElement(m.formula(match))
+		}
+		return placeholder.ReplaceAllStringFunc(match, func(p string) string { return html.EscapeString(m.formula(p)) })
 	}))
 }
 

@@ -4,7 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"html/template"
-	"slices"
+	"maps"
+	"regexp"
 	"strings"
 
 	"example.org/itinera/cmd/itinera/internal/ipynb"
@@ -13,9 +14,15 @@ import (
 // page is the data of a notebook's page.
 type page struct {
 	Entry
-	Headings    []heading
 	Cells       []cell
 	LocalAssets bool
+	Glyphs      template.HTML // what the drawn formulas share; empty if they are not drawn
+
+	prose    markdown
+	drawn    map[string]string // the drawing of each mathElement
+	at       placement         // of the next output
+	exhibits []placedExhibit
+	claims   map[string]placement // by ID
 }
 
 type cell struct {
@@ -28,53 +35,67 @@ type cell struct {
 // output is one of a cell's outputs. It has Claims, HTML, PNG or Text.
 type output struct {
 	Kind, Name string
-	Claims     []ipynb.Claim
+	Claims     [2]int // a range of the entry's claims
 	HTML       template.HTML
 	PNG        string
 	Text       string
 }
 
-func newPage(key string, nb ipynb.Notebook) (page, error) {
+func newPage(key string, nb ipynb.Notebook) (*page, error) {
 	about := nb.Metadata.Itinera
-	p := page{Entry: Entry{Key: key, Citation: about.Citation, Summary: about.Summary}}
-	var prose markdown
+	p := &page{
+		Entry:  Entry{Format: format, Key: key, Citation: about.Citation, Summary: about.Summary, Typeset: map[string]string{}},
+		claims: map[string]placement{},
+	}
 	for i, source := range nb.Cells {
 		c := cell{Number: i + 1}
+		p.at.section, p.at.cell = len(p.prose.headings), c.Number
 		var err error
 		switch source.Type {
 		case "markdown":
-			c.Prose, err = prose.render(string(source.Source))
+			c.Prose, err = p.prose.render(string(source.Source))
 		case "code":
 			c.Code = highlight(strings.TrimSpace(string(source.Source)))
-			c.Outputs, err = p.addOutputs(c.Number, source.Outputs, &prose)
+			c.Outputs, err = p.addOutputs(source.Outputs)
 		}
 		if err != nil {
-			return page{}, fmt.Errorf("%s: %w", nb.CellName(i), err)
+			return nil, fmt.Errorf("%s: %w", nb.CellName(i), err)
 		}
 		p.Cells = append(p.Cells, c)
 	}
-	p.Title, p.Headings = cmp.Or(prose.title, key), prose.headings
+	for i, c := range p.Claims {
+		var err error
+		if p.Claims[i].Exhibits, err = evidence(c.Claim, p.claims[c.ID], p.exhibits); err != nil {
+			return nil, fmt.Errorf("%s: %w", nb.CellName(c.Cell-1), err)
+		}
+	}
+	p.Title = cmp.Or(p.prose.title, key)
 	return p, nil
 }
 
+var inlinePicture = regexp.MustCompile(`<img [^>]*?src="(data:image/png;base64,[^"]*)"`)
+
 // addOutputs enters a cell's outputs in the index, and returns them as the page shows them.
-func (p *page) addOutputs(number int, outputs []ipynb.Output, prose *markdown) ([]output, error) {
+func (p *page) addOutputs(outputs []ipynb.Output) ([]output, error) {
 	var shown []output
 	for _, o := range outputs {
 		r := o.Metadata.Record
-		if err := p.enter(number, r); err != nil {
+		out := output{Kind: r.Kind, Name: r.Name, Claims: [2]int{len(p.Claims), len(p.Claims) + len(r.Claims)}}
+		if err := p.enter(r); err != nil {
 			return nil, err
 		}
-		out := output{Kind: r.Kind, Name: r.Name}
-		switch {
+		switch html := string(o.Data.HTML); {
 		case r.Kind == ipynb.KindClaims:
-			out.Claims = r.Claims
-		case o.Data.HTML != "":
+		case html != "":
+			if at := inlinePicture.FindStringSubmatchIndex(html); at != nil && r.Kind == ipynb.KindFigure {
+				// The same picture lies beside the page.
+				html = html[:at[2]] + template.HTMLEscapeString(p.File(r.Name, ".png")) + html[at[3]:]
+			}
 			// The notebook's own code wrote this, just now, and package notebook escapes its text.
-			out.HTML = template.HTML(o.Data.HTML)
-		case o.Data.Markdown != "":
+			out.HTML = template.HTML(html)
+		case o.Data.Markdown != "" || o.Data.LaTeX != "":
 			var err error
-			if out.HTML, err = prose.render(string(o.Data.Markdown)); err != nil {
+			if out.HTML, err = p.prose.render(string(cmp.Or(o.Data.Markdown, o.Data.LaTeX))); err != nil {
 				return nil, err
 			}
 		case o.Data.PNG != "":
@@ -90,19 +111,43 @@ func (p *page) addOutputs(number int, outputs []ipynb.Output, prose *markdown) (
 	return shown, nil
 }
 
-func (e *Entry) enter(cell int, r ipynb.Record) error {
+func (p *page) enter(r ipynb.Record) error {
+	exhibit := Exhibit{Name: r.Name, Caption: r.Caption}
 	switch r.Kind {
 	case ipynb.KindFigure:
-		e.Figures = append(e.Figures, Exhibit{r.Name, r.Caption})
+		p.Figures, p.exhibits = append(p.Figures, exhibit), append(p.exhibits, placedExhibit{exhibit, p.at})
 	case ipynb.KindTable:
-		e.Tables = append(e.Tables, Exhibit{r.Name, r.Caption})
+		p.Tables, p.exhibits = append(p.Tables, exhibit), append(p.exhibits, placedExhibit{exhibit, p.at})
 	}
-	e.Assumptions = append(e.Assumptions, r.Assumptions...)
+	maps.Copy(p.Typeset, r.Typeset)
+	p.Assumptions = append(p.Assumptions, r.Assumptions...)
 	for _, claim := range r.Claims {
-		if slices.ContainsFunc(e.Claims, func(c CellClaim) bool { return c.ID == claim.ID }) {
+		if _, repeated := p.claims[claim.ID]; repeated {
 			return fmt.Errorf("two claims have the ID %q; give each its own", claim.ID)
 		}
-		e.Claims = append(e.Claims, CellClaim{claim, cell})
+		p.Claims, p.claims[claim.ID] = append(p.Claims, CellClaim{Claim: claim, Cell: p.at.cell}), p.at
+	}
+	if len(r.Claims) > 0 {
+		p.at.batch++
 	}
 	return nil
+}
+
+// Headings returns the table of contents.
+func (p *page) Headings() []heading { return p.prose.headings }
+
+// Rows returns the claims that an output shows.
+func (p *page) Rows(o output) []row {
+	var rows []row
+	for _, c := range p.Claims[o.Claims[0]:o.Claims[1]] {
+		rows = append(rows, p.row(c))
+	}
+	return rows
+}
+
+func (p *page) render() ([]byte, error) {
+	html, err := renderTemplate("page.html", p)
+	return anyMathElement.ReplaceAllFunc(html, func(element []byte) []byte {
+		return []byte(cmp.Or(p.drawn[string(element)], string(element)))
+	}), err
 }

@@ -3,34 +3,27 @@
 //
 // A notebook's part of the site is its page, KEY.html, and its folder, KEY. The
 // index is made from the entry.json file in each folder, so it also covers the
-// notebooks of earlier runs.
+// notebooks of earlier runs. A manifest tells the command's files from the user's.
 package site
 
 import (
 	"bytes"
-	"context"
 	"embed"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"html/template"
 	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/google/renameio/v2"
-
-	"example.org/itinera/cmd/itinera/internal/filelock"
-	"example.org/itinera/cmd/itinera/internal/ipynb"
-	"example.org/itinera/cmd/itinera/internal/setup"
 )
 
 const (
-	// markerFile says that a folder is a site, whose files may be replaced. It
-	// is also the lock that runs take to change the site.
+	// markerFile says that a folder is a site. It is also the lock that runs
+	// take to change the site.
 	markerFile = ".itinera-site"
 	entryFile  = "entry.json"
 	assetsDir  = "assets"
@@ -41,12 +34,17 @@ var templateFiles embed.FS
 
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
 	"path":  url.PathEscape,
-	"words": func(verdict string) string { return strings.ReplaceAll(verdict, "-", " ") },
+	"shell": shellWord,
 	"count": count,
 }).ParseFS(templateFiles, "templates/*"))
 
 // Site is the folder of a site.
-type Site struct{ dir string }
+type Site struct {
+	// FullData keeps every figure's CSV file, and the notebooks' charts, whatever their size.
+	FullData bool
+
+	dir string
+}
 
 // Open makes dir a site, unless it holds something else.
 func Open(dir string) (Site, error) {
@@ -62,12 +60,40 @@ func Open(dir string) (Site, error) {
 		return Site{}, err
 	}
 	if slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == markerFile }) {
-		return Site{dir}, nil
+		removeUnlockedDrafts(dir, entries)
+		_, err := readManifest(dir)
+		return Site{dir: dir}, err
 	}
 	if slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), ".") }) {
 		return Site{}, fmt.Errorf("%s holds files that a site could overwrite; give --out a new or empty folder", dir)
 	}
-	return Site{dir}, os.WriteFile(filepath.Join(dir, markerFile), nil, 0o666)
+	return Site{dir: dir}, os.WriteFile(filepath.Join(dir, markerFile), nil, 0o666)
+}
+
+var unlockedDraft = regexp.MustCompile(`^\.draft-[0-9]+$`)
+
+// removeUnlockedDrafts removes what killed runs of the first release left, whose
+// drafts had no lock. One that holds "old" may hold the user's files, and stays.
+func removeUnlockedDrafts(dir string, entries []fs.DirEntry) {
+	for _, entry := range entries {
+		if entry.IsDir() && unlockedDraft.MatchString(entry.Name()) {
+			if _, err := os.Lstat(filepath.Join(dir, entry.Name(), "old")); err != nil {
+				_ = os.RemoveAll(filepath.Join(dir, entry.Name()))
+			}
+		}
+	}
+}
+
+// Size returns the number of bytes in the files that the command wrote.
+func (s Site) Size() int64 {
+	m, _ := readManifest(s.dir) // a manifest that cannot be read lists nothing
+	var size int64
+	for name := range m.Files {
+		if info, err := os.Lstat(filepath.Join(s.dir, name)); err == nil {
+			size += info.Size()
+		}
+	}
+	return size
 }
 
 // Index returns the path of the site's first page.
@@ -82,109 +108,19 @@ func CheckKey(key string) error {
 	return nil
 }
 
-// Draft collects one notebook's files. The site is unchanged until Publish.
-type Draft struct {
-	site     Site
-	key, dir string
-}
-
-// NewDraft starts the part of the site with the given key.
-func (s Site) NewDraft(key string) (Draft, error) {
-	dir, err := os.MkdirTemp(s.dir, ".draft-")
-	if err != nil {
-		return Draft{}, err
-	}
-	d := Draft{s, key, dir}
-	return d, os.Mkdir(d.Files(), 0o777)
-}
-
-// Files returns the folder in which the notebook's cells export their files.
-func (d Draft) Files() string { return filepath.Join(d.dir, "new") }
-
-// Discard removes what is left of the draft.
-func (d Draft) Discard() { _ = os.RemoveAll(d.dir) }
-
-// Publish replaces the notebook's part of the site, and rewrites the index.
-// Content is the file that nb was read from.
-func (d Draft) Publish(ctx context.Context, nb ipynb.Notebook, content []byte, tools setup.Tools) (Entry, error) {
-	p, err := newPage(d.key, nb)
-	if err != nil {
-		return Entry{}, err
-	}
-	p.Versions = tools.Versions
-	if err := os.WriteFile(filepath.Join(d.Files(), d.key+".ipynb"), content, 0o666); err != nil {
-		return Entry{}, err
-	}
-	if err := writeJSON(filepath.Join(d.Files(), entryFile), p.Entry); err != nil {
-		return Entry{}, err
-	}
-
-	release, err := filelock.Acquire(ctx, filepath.Join(d.site.dir, markerFile), func() {})
-	if err != nil {
-		return Entry{}, err
-	}
-	defer release()
-	if p.LocalAssets, err = d.site.copyAssets(tools.Assets); err != nil {
-		return Entry{}, err
-	}
-	folder := filepath.Join(d.site.dir, d.key)
-	if err := writePage(folder+".html", "page.html", p); err != nil {
-		return Entry{}, err
-	}
-	if err := os.Rename(folder, filepath.Join(d.dir, "old")); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return Entry{}, err
-	}
-	if err := os.Rename(d.Files(), folder); err != nil {
-		return Entry{}, err
-	}
-	return p.Entry, d.site.writeIndex()
-}
-
-// assetFiles are what pages load, with the licences that go with copies of them.
-var assetFiles = []string{
-	"echarts/dist/echarts.min.js", "echarts/LICENSE", "echarts/NOTICE",
-	"echarts-gl/dist/echarts-gl.min.js", "echarts-gl/LICENSE",
-	"mathjax/es5/tex-svg-full.js", "mathjax/LICENSE",
-}
-
-// copyAssets reports whether there was a node_modules folder to copy from.
-func (s Site) copyAssets(nodeModules string) (bool, error) {
-	if nodeModules == "" {
-		return false, nil
-	}
-	for _, name := range assetFiles {
-		content, err := os.ReadFile(filepath.Join(nodeModules, name))
-		if err != nil {
-			return false, err
-		}
-		target := filepath.Join(s.dir, assetsDir, name)
-		if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
-			return false, err
-		}
-		if err := renameio.WriteFile(target, content, 0o666); err != nil {
-			return false, err
-		}
-	}
-	return true, nil
-}
-
-func writePage[T any](path, name string, data T) error {
+func renderTemplate[T any](name string, data T) ([]byte, error) {
 	var html bytes.Buffer
-	if err := templates.ExecuteTemplate(&html, name, data); err != nil {
-		return err
-	}
-	return renameio.WriteFile(path, html.Bytes(), 0o666)
+	err := templates.ExecuteTemplate(&html, name, data)
+	return html.Bytes(), err
 }
 
-func writeJSON[T any](path string, value T) error {
+func indentedJSON[T any](value T) ([]byte, error) {
 	var content bytes.Buffer
 	encoder := json.NewEncoder(&content)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
-	if err := encoder.Encode(value); err != nil {
-		return err
-	}
-	return renameio.WriteFile(path, content.Bytes(), 0o666)
+	err := encoder.Encode(value)
+	return content.Bytes(), err
 }
 
 func count(n int, noun string) string {
@@ -192,4 +128,14 @@ func count(n int, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+var plainWord = regexp.MustCompile(`^\w[\w.-]*$`)
+
+// shellWord quotes a key for a command that a reader may copy.
+func shellWord(key string) string {
+	if plainWord.MatchString(key) {
+		return key
+	}
+	return "'" + strings.ReplaceAll(key, "'", `'\''`) + "'"
 }

@@ -95,7 +95,11 @@ func compareClaims(saved, fresh []ipynb.Claim) []string {
 		if was.Verdict != now.Verdict {
 			found = append(found, fmt.Sprintf("the verdict of claim %s was %s, and is now %s", now.ID, was.Verdict, now.Verdict))
 		}
+		if was.Kind != now.Kind || was.Source != now.Source || was.See != now.See || was.PostHoc != now.PostHoc {
+			found = append(found, fmt.Sprintf("the Kind, Source, See or PostHoc of claim %s has changed", now.ID))
+		}
 		found = slices.Concat(found,
+			compareTexts("the control of claim "+now.ID, was.Control, now.Control),
 			compareTexts("the statement of claim "+now.ID, was.Statement, now.Statement),
 			compareTexts("the criterion of claim "+now.ID, was.Criterion, now.Criterion),
 			compareTexts("the measured value of claim "+now.ID, was.Measured, now.Measured))

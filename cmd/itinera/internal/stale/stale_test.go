@@ -67,3 +67,27 @@ func parse(t *testing.T, content string) ipynb.Notebook {
 	}
 	return nb
 }
+
+func FuzzCompareTexts(f *testing.F) {
+	f.Add("λ = 0.4192 in 20 runs\n1e-10", "λ = 0.41920001 in 20 runs\n2e-10")
+	f.Add("1e999 0.0", "2e999 -0.0")
+	f.Fuzz(func(t *testing.T, a, b string) {
+		if found := compareTexts("it", a, a); found != nil {
+			t.Errorf("%q differs from itself: %q", a, found)
+		}
+		if there, back := compareTexts("it", a, b), compareTexts("it", b, a); len(there) != len(back) {
+			t.Errorf("one way gives %q, and the other %q", there, back)
+		}
+		if compareTexts("it", a+" 1.5 "+b, a+" 1.6 "+b) == nil {
+			t.Errorf("a change between %q and %q is missed", a, b)
+		}
+	})
+}
+
+func TestAClaimsMarksAreCompared(t *testing.T) {
+	for _, changed := range []ipynb.Claim{{Kind: "finding"}, {Source: "Figure 1"}, {See: "a"}, {PostHoc: "Chosen"}, {Control: "It fails"}} {
+		if found := compareClaims([]ipynb.Claim{{}}, []ipynb.Claim{changed}); len(found) != 1 {
+			t.Errorf("%+v gives %q", changed, found)
+		}
+	}
+}

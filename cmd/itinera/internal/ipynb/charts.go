@@ -1,0 +1,53 @@
+package ipynb
+
+import (
+	"bytes"
+	"encoding/json"
+)
+
+// object keeps the fields that the command does not know.
+type object map[string]json.RawMessage
+
+// WithoutCharts returns a notebook file in which each figure has its PNG and its
+// caption, but not the chart that repeats them.
+func WithoutCharts(content []byte) ([]byte, error) {
+	var file object
+	if err := json.Unmarshal(content, &file); err != nil {
+		return nil, err
+	}
+	err := editEach(file, "cells", func(cell object) error { return editEach(cell, "outputs", removeChart) })
+	if err != nil {
+		return nil, err
+	}
+	return json.MarshalIndent(file, "", " ")
+}
+
+func removeChart(output object) (err error) {
+	var data object
+	var metadata struct{ Itinera struct{ Kind string } }
+	isFigure := json.Unmarshal(output["metadata"], &metadata) == nil && metadata.Itinera.Kind == KindFigure
+	if !isFigure || json.Unmarshal(output["data"], &data) != nil {
+		return nil
+	}
+	delete(data, "text/html")
+	output["data"], err = json.Marshal(data)
+	return err
+}
+
+// editEach edits the objects in the list that is a field of parent, if it has one.
+func editEach(parent object, field string, edit func(object) error) (err error) {
+	if !bytes.HasPrefix(parent[field], []byte("[")) {
+		return nil
+	}
+	var list []object
+	if err := json.Unmarshal(parent[field], &list); err != nil {
+		return err
+	}
+	for _, item := range list {
+		if err := edit(item); err != nil {
+			return err
+		}
+	}
+	parent[field], err = json.Marshal(list)
+	return err
+}
