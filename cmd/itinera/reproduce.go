@@ -14,8 +14,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"example.org/itinera/cmd/itinera/internal/execute"
+	"example.org/itinera/cmd/itinera/internal/filelock"
 	"example.org/itinera/cmd/itinera/internal/ipynb"
-	"example.org/itinera/cmd/itinera/internal/scratch"
 	"example.org/itinera/cmd/itinera/internal/setup"
 	"example.org/itinera/cmd/itinera/internal/site"
 	"example.org/itinera/cmd/itinera/internal/stale"
@@ -221,7 +221,7 @@ func (r *reproduction) storesForRun() (dir string, remove func(), err error) {
 	if err := os.MkdirAll(lasting, 0o777); err != nil {
 		return "", nil, fmt.Errorf("%w; set ITINERA_STORES to a folder that you can write", err)
 	}
-	return scratch.New(lasting, ".fresh-")
+	return filelock.TempDir(lasting, ".fresh-")
 }
 
 // replace saves new content, unless that would lose an edit made during the run.

@@ -17,8 +17,8 @@ import (
 	"syscall"
 	"time"
 
+	"example.org/itinera/cmd/itinera/internal/filelock"
 	"example.org/itinera/cmd/itinera/internal/ipynb"
-	"example.org/itinera/cmd/itinera/internal/scratch"
 	"example.org/itinera/cmd/itinera/internal/setup"
 )
 
@@ -54,7 +54,7 @@ type Result struct {
 // When Run returns, the kernel and the cell have ended.
 func Run(ctx context.Context, tools setup.Tools, job Job) (Result, error) {
 	// The kernel is killed at the end, so its temporary files go here too.
-	temp, remove, err := scratch.New(os.TempDir(), "itinera-")
+	temp, remove, err := filelock.TempDir("", "itinera-")
 	if err != nil {
 		return Result{}, err
 	}

@@ -13,7 +13,6 @@ import (
 
 	"example.org/itinera/cmd/itinera/internal/filelock"
 	"example.org/itinera/cmd/itinera/internal/ipynb"
-	"example.org/itinera/cmd/itinera/internal/scratch"
 	"example.org/itinera/cmd/itinera/internal/setup"
 )
 
@@ -28,7 +27,7 @@ type Draft struct {
 
 // NewDraft starts the part of the site with the given key.
 func (s Site) NewDraft(key string) (Draft, error) {
-	dir, remove, err := scratch.New(s.dir, ".draft-run-")
+	dir, remove, err := filelock.TempDir(s.dir, ".draft-run-")
 	if err != nil {
 		return Draft{}, err
 	}
