@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -103,6 +104,23 @@ func sweepThatShardsMiss(ctx context.Context) error {
 	return errorOf(Run(ctx, testGrid, chaotic, s))
 }
 
+// sweepEditedAtOnePoint adds its argument to one point, if that is positive.
+func sweepEditedAtOnePoint(ctx context.Context) error {
+	shift := must(strconv.ParseFloat(os.Args[1], 64))
+	s := testSettings("stores")
+	s.Slurm = &Slurm{Shards: 2, Throttle: 1}
+	notices = os.Stderr
+	result, err := Run(ctx, testGrid, func(ctx context.Context, p Point) ([]float64, error) {
+		values, err := chaotic(ctx, p)
+		if p.row == heldRow && shift > 0 && InShard() { // so that no check here finds it first
+			values[1] += shift
+		}
+		return values, err
+	}, s)
+	fmt.Println("reused", result.Reused, "confirmed", result.Confirmed)
+	return err
+}
+
 func TestOnATwoNodeCluster(t *testing.T) {
 	if !onCluster(t) {
 		return
@@ -161,6 +179,13 @@ func TestOnATwoNodeCluster(t *testing.T) {
 		p.finish(t, false, "cancelled: true")
 		queueEmpties(t)
 		wantResumes(t, dir, heldRow/2, testPoints-1)
+	})
+	t.Run("throttled shards check a store again after an edit", func(t *testing.T) {
+		dir := t.TempDir()
+		start(t, dir, "edited", "", "0").finish(t, true, "reused 0 ")
+		start(t, dir, "edited", "", "5").finish(t, false, "the store has draw = 0.", "again gave 5.")
+		start(t, dir, "edited", "", "-1").finish(t, true, "reused 120 confirmed 120")
+		start(t, dir, "edited", "", "0").finish(t, true, "reused 120 confirmed 0")
 	})
 	t.Run("retries are bounded", func(t *testing.T) {
 		start(t, t.TempDir(), "astray", "").finish(t, false, "120 of 120 points are missing after 2 attempts", "FAILED", "without reaching the sweep")

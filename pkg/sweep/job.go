@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"example.org/itinera/pkg/internal/fingerprint"
 	"example.org/itinera/pkg/internal/slurm"
 )
 
@@ -35,13 +36,14 @@ exit 1
 // job is the folder, inside a store, with all that one call's shards need.
 type job struct {
 	path     string // absolute
-	store    string // the name of the store's folder
+	work     share  // what the shares have in common
 	settings *Slurm
 }
 
-func newJob(store string, settings *Slurm) (*job, error) {
-	path, err := filepath.Abs(filepath.Join(store, "jobs", uniqueName()))
-	j := &job{path: path, store: filepath.Base(store), settings: settings}
+func newJob(store *folder, confirm bool, settings *Slurm) (*job, error) {
+	path, err := filepath.Abs(filepath.Join(store.path, "jobs", uniqueName()))
+	j := &job{path: path, settings: settings,
+		work: share{Store: filepath.Base(store.path), Author: store.author, Confirm: confirm, CPUs: settings.cpus()}}
 	if err == nil {
 		err = os.MkdirAll(path, 0o777)
 	}
@@ -63,15 +65,7 @@ func (j *job) log(attempt, task int) string { return j.file(fmt.Sprintf("%d-%d.l
 func (j *job) removeProgram() { _ = os.Remove(j.file("program")) }
 
 func copyProgram(path string) error {
-	// On Linux this is the running binary even if its file has been replaced,
-	// as a notebook's is at each cell.
-	source, err := os.Open("/proc/self/exe")
-	if err != nil {
-		var name string
-		if name, err = os.Executable(); err == nil {
-			source, err = os.Open(name)
-		}
-	}
+	source, err := fingerprint.OpenProgram()
 	if err != nil {
 		return err
 	}
@@ -90,7 +84,8 @@ func (j *job) prepare(attempt int, shares [][]int) (*slurm.Array, error) {
 		return nil, errors.New("sweep: the program's working directory does not exist, so shards cannot start in it")
 	}
 	for task, rows := range shares {
-		encoded, err := json.Marshal(share{Store: j.store, CPUs: j.settings.cpus(), Rows: rows})
+		j.work.Rows = rows
+		encoded, err := json.Marshal(j.work)
 		if err == nil {
 			err = os.WriteFile(j.file(fmt.Sprintf("%d-%d.json", attempt, task)), encoded, 0o666)
 		}
@@ -99,8 +94,8 @@ func (j *job) prepare(attempt int, shares [][]int) (*slurm.Array, error) {
 		}
 	}
 	return &slurm.Array{
-		Name: fmt.Sprintf("%s-%s-%d", j.store, filepath.Base(j.path), attempt),
-		Size: len(shares), Dir: j.path, Options: j.settings.options(),
+		Name: fmt.Sprintf("%s-%s-%d", j.work.Store, filepath.Base(j.path), attempt),
+		Size: len(shares), Throttle: j.settings.Throttle, Dir: j.path, Options: j.settings.options(),
 		Command: append([]string{j.file("job.sh"), j.path, fmt.Sprint(attempt), startDirectory}, os.Args[1:]...),
 		// With any of GoNB's variables, a display call would hang the shard or the cell.
 		Env: slurm.Without(os.Environ(), "GONB_"),

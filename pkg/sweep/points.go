@@ -75,6 +75,7 @@ type folder struct {
 	tolerance float64
 	lenient   bool             // records that disagree give a warning, not an error
 	offsets   map[string]int64 // how much of each file has been read
+	author    string           // of the points that this run saves
 }
 
 func newFolder(path string, tolerance float64) *folder {
@@ -83,22 +84,43 @@ func newFolder(path string, tolerance float64) *folder {
 
 // read enters in the sheet whatever has been saved since the last call.
 func (f *folder) read(ctx context.Context, s *sheet) error {
+	return f.readBy(ctx, s, func(string) bool { return true })
+}
+
+// readOwn is read for the points of this run's function.
+func (f *folder) readOwn(ctx context.Context, s *sheet) error {
+	return f.readBy(ctx, s, func(author string) bool { return author == f.author })
+}
+
+func (f *folder) readBy(ctx context.Context, s *sheet, wanted func(author string) bool) error {
 	s.folder = f.path
-	entries, err := os.ReadDir(f.path)
+	names, err := f.files(wanted)
 	if err != nil {
-		return fmt.Errorf("sweep: reading the store: %w", err)
+		return err
 	}
-	for _, entry := range entries {
-		if name := entry.Name(); strings.HasSuffix(name, pointsSuffix) && !strings.HasPrefix(name, ".") {
-			if err := f.readFile(ctx, name, s); err != nil {
-				return err
-			}
+	for _, name := range names {
+		if err := f.readFile(ctx, name, s); err != nil {
+			return err
 		}
 	}
 	if err := ctx.Err(); err != nil {
 		return fmt.Errorf("sweep: %w", err)
 	}
 	return nil
+}
+
+// files lists the points files of the wanted authors, the oldest first.
+func (f *folder) files(wanted func(author string) bool) (names []string, err error) {
+	entries, err := os.ReadDir(f.path)
+	if err != nil {
+		return nil, fmt.Errorf("sweep: reading the store: %w", err)
+	}
+	for _, entry := range entries {
+		if name := entry.Name(); strings.HasSuffix(name, pointsSuffix) && !strings.HasPrefix(name, ".") && wanted(authorOf(name)) {
+			names = append(names, name)
+		}
+	}
+	return names, nil
 }
 
 func (f *folder) readFile(ctx context.Context, name string, s *sheet) error {
@@ -155,7 +177,7 @@ func (f *folder) readFile(ctx context.Context, name string, s *sheet) error {
 
 // writer appends to one points file, which it makes at the first record.
 type writer struct {
-	dir    string
+	folder *folder
 	file   *os.File
 	buffer []byte
 	synced time.Time
@@ -163,7 +185,8 @@ type writer struct {
 
 func (w *writer) save(records []record) error {
 	if w.file == nil {
-		file, err := os.OpenFile(filepath.Join(w.dir, uniqueName()+pointsSuffix), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		name := uniqueName() + authorPrefix + w.folder.author + pointsSuffix
+		file, err := os.OpenFile(filepath.Join(w.folder.path, name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 		if err != nil {
 			return saveError(err)
 		}
@@ -202,12 +225,17 @@ func saveError(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("sweep: cannot save to the store: %w; the points saved so far are kept, so mend this and run again to resume", err)
+	return fmt.Errorf("sweep: cannot save to the store: %w; the points saved so far are kept, so put this right and run again to resume", err)
 }
 
 // computeAndSave computes the rows, and saves them in the folder as they finish.
 func (r *runner) computeAndSave(ctx context.Context, rows []int, f *folder) error {
-	w := &writer{dir: f.path}
-	err := r.computeRows(ctx, rows, w.save)
+	w := &writer{folder: f}
+	err := r.computeRows(ctx, rows, func(records []record) error {
+		if err := r.confirmRecords(records, f); err != nil {
+			return err
+		}
+		return w.save(records)
+	})
 	return firstError(err, w.close())
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -24,10 +25,12 @@ var programs = map[string]func(context.Context) error{
 	"slurm":  oneSweepOnSlurm,
 	"chain":  chainOfSweeps,
 	"astray": sweepThatShardsMiss,
+	"edited": sweepEditedAtOnePoint,
 }
 
 func TestMain(m *testing.M) {
 	name := os.Getenv(programVariable)
+	notices = io.Discard // tests that want them say so
 	if name == "" {
 		os.Exit(m.Run())
 	}

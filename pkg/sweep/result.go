@@ -19,15 +19,18 @@ type Result struct {
 	// Failures lists the points that failed, in order. Their values are NaN.
 	Failures []Failure
 	// Folder is the folder of the store, if there is one.
-	Folder string
+	Folder string `fingerprint:"-"`
 	// Reused is the number of points that were already in the store.
-	Reused int
+	Reused int `fingerprint:"-"`
+	// Confirmed is how many of those were computed again, and found to agree,
+	// because the function had changed.
+	Confirmed int `fingerprint:"-"`
 	// Missing is the number of points that an unfinished store lacks. Their
 	// values are NaN. It is 0 unless the result is from [Open].
 	Missing int
-	// Warnings tells of failed or missing points, lost shards, and damage to
-	// the store.
-	Warnings []string
+	// Warnings tells of failed or missing points, lost shards, damage to the
+	// store, and stored points that may be stale.
+	Warnings []string `fingerprint:"-"`
 
 	sheet *sheet
 }

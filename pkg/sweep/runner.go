@@ -21,10 +21,11 @@ type runner struct {
 	batchSize int
 	workers   int
 	sheet     *sheet
+	earlier   *sheet // what other functions stored, while it is being confirmed
 }
 
 // fill completes the sheet.
-func (r *runner) fill(ctx context.Context) error {
+func (r *runner) fill(ctx context.Context, function any) error {
 	if r.settings.Store.Name == "" {
 		return r.computeRows(ctx, r.sheet.missing(), nil)
 	}
@@ -35,13 +36,24 @@ func (r *runner) fill(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := r.reuse(ctx, folder); err != nil {
+	a := identify(ctx, function, folder.path)
+	if err := ctx.Err(); err != nil {
+		return fmt.Errorf("sweep: %w", err)
+	}
+	folder.author = a.id
+	defer a.recordAlias(ctx, folder.path)
+	if err := r.reuse(ctx, folder, a.fingerprint.Doubt); err != nil {
 		return err
 	}
+	return r.computeInto(ctx, r.sheet.missing(), folder)
+}
+
+// computeInto computes the rows and saves them, here or on the cluster.
+func (r *runner) computeInto(ctx context.Context, rows []int, f *folder) error {
 	if r.settings.Slurm != nil {
-		return r.computeOnSlurm(ctx, folder)
+		return r.computeOnSlurm(ctx, rows, f)
 	}
-	return r.computeAndSave(ctx, r.sheet.missing(), folder)
+	return r.computeAndSave(ctx, rows, f)
 }
 
 // computeRows puts the rows in the sheet, after passing them to save if it is set.

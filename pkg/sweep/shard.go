@@ -26,9 +26,12 @@ func InShard() bool { return os.Getenv(shardVariable) != "" }
 
 // share is the work of one shard.
 type share struct {
-	Store string `json:"store"` // the name of the store's folder
-	CPUs  int    `json:"cpus"`
-	Rows  []int  `json:"rows"`
+	Store  string `json:"store"` // the name of the store's folder
+	Author string `json:"author"`
+	// Confirm says that the rows must agree with those of other authors.
+	Confirm bool  `json:"confirm"`
+	CPUs    int   `json:"cpus"`
+	Rows    []int `json:"rows"`
 }
 
 // replay is fill for a sweep with a store, in a shard. If this is the sweep
@@ -79,5 +82,12 @@ func (r *runner) computeShare(ctx context.Context, work share, path string) erro
 	defer stop()
 	r.settings.Progress = nil
 	r.workers = max(1, min(cmp.Or(r.settings.Workers, work.CPUs), work.CPUs))
-	return r.computeAndSave(ctx, work.Rows, newFolder(path, 0))
+	f := newFolder(path, r.settings.Store.Tolerance)
+	f.author = work.Author
+	if work.Confirm {
+		if err := r.readEarlier(ctx, f, func(author string) bool { return author != f.author }); err != nil {
+			return err
+		}
+	}
+	return r.computeAndSave(ctx, work.Rows, f)
 }

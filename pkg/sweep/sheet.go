@@ -19,11 +19,18 @@ type sheet struct {
 	*layout
 	values   []float64 // row by row, and NaN where there are none
 	computed []bool
-	failures map[int]string
-	done     int // rows that are computed or have failed
-	reused   int
-	folder   string
-	warnings []string
+	failures map[int]string `fingerprint:"-"` // whose text names lines and folders
+	done     int            // rows that are computed or have failed
+
+	history `fingerprint:"-"`
+}
+
+// history is how a sheet came by its values, which does not matter to a function
+// that captures them.
+type history struct {
+	reused, confirmed int
+	folder            string
+	warnings          []string
 }
 
 func newSheet(l *layout) *sheet {
@@ -81,7 +88,7 @@ func (s *sheet) rowsWhere(keep func(row int) bool) []int {
 func (s *sheet) missing() []int { return s.rowsWhere(func(row int) bool { return !s.has(row) }) }
 
 func (s *sheet) result() Result {
-	r := Result{Folder: s.folder, Reused: s.reused, Missing: s.rows - s.done, Warnings: s.warnings, sheet: s}
+	r := Result{Folder: s.folder, Reused: s.reused, Confirmed: s.confirmed, Missing: s.rows - s.done, Warnings: s.warnings, sheet: s}
 	for _, row := range slices.Sorted(maps.Keys(s.failures)) {
 		r.Failures = append(r.Failures, Failure{Point: s.point(row, nil), Message: s.failures[row]})
 	}

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"time"
 
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/guard"
 	"example.org/itinera/pkg/internal/slurm"
 )
 
@@ -24,7 +24,9 @@ import (
 // sweep in the same way each time; see also [InShard].
 //
 // The call waits for the shards, and cancels them if its context is cancelled.
-// At the end it recomputes [Store.Checks] of their points itself.
+// While they are pending it prints Slurm's reason to standard error, and it
+// gives up if that reason cannot clear. At the end it recomputes [Store.Checks]
+// of their points itself.
 type Slurm struct {
 	// Partition, Time and Account go to sbatch as they are. Time is each
 	// shard's limit, such as "30" (minutes) or "1-12:00:00". "" leaves the
@@ -33,6 +35,8 @@ type Slurm struct {
 	// Shards is the most tasks in the array. It is lowered to the cluster's
 	// limit. 0 means a task for every CPUs batches or points, up to 64.
 	Shards int
+	// Throttle is the most shards that run at once. 0 means no limit.
+	Throttle int
 	// CPUs is the number of cores, and of workers, for each shard. 0 means 1.
 	CPUs int
 	// Retries is how many more arrays are submitted for the points of shards
@@ -46,14 +50,7 @@ type Slurm struct {
 const (
 	defaultShards  = 64
 	defaultRetries = 2
-	// patience is how many polls in a row may fail, or may wait for the points
-	// of a finished shard to show on a network file system.
-	patience = 30
 )
-
-// The queue is polled at a tenth of the time waited so far, within these
-// bounds, so that a short sweep returns soon and a long one spares the controller.
-var shortestPoll, longestPoll = time.Second, 30 * time.Second
 
 var longOption = regexp.MustCompile(`^--([a-z][a-z-]*)(=|$)`)
 
@@ -70,11 +67,12 @@ func (s *Slurm) check(store Store) error {
 			return fmt.Errorf("Slurm.Options[%d] is %q; write an option as --name=value", i, option)
 		}
 		if slices.Contains(slurm.Reserved, match[1]) {
-			return fmt.Errorf("Slurm.Options[%d] is %q; the sweep must control --%s itself", i, option, match[1])
+			return fmt.Errorf("Slurm.Options[%d] is %q; the sweep must control --%s itself (see Slurm.Shards and Slurm.Throttle for the array)",
+				i, option, match[1])
 		}
 	}
 	return firstError(check.NonNegative("Slurm.Shards", s.Shards), check.NonNegative("Slurm.CPUs", s.CPUs),
-		check.AtMost("Slurm.CPUs", s.CPUs, maxWorkers))
+		check.NonNegative("Slurm.Throttle", s.Throttle), check.AtMost("Slurm.CPUs", s.CPUs, maxWorkers))
 }
 
 func (s *Slurm) cpus() int { return max(s.CPUs, 1) }
@@ -102,7 +100,7 @@ type ShardError struct {
 }
 
 func (e *ShardError) Error() string {
-	advice := "mend the cause and run again to resume"
+	advice := "remove the cause and run again to resume"
 	switch {
 	case e.State == "TIMEOUT":
 		advice = "raise Slurm.Time or Slurm.Shards, and run again to resume"
@@ -111,33 +109,40 @@ func (e *ShardError) Error() string {
 	case e.Output == "":
 		advice = "check that the nodes can see the store, and run again to resume"
 	}
-	return fmt.Sprintf("sweep: %d of %d points are missing after %d attempts on Slurm; %s. A shard ended as %s, and %s says: %s",
-		e.Missing, e.Total, e.Attempts, advice, cmp.Or(e.State, "unknown"), e.Log, cmp.Or(e.Output, "nothing"))
+	return guard.Printable(fmt.Sprintf("sweep: %d of %d points are missing after %d attempts on Slurm; %s. A shard ended as %s, and %s says: %s",
+		e.Missing, e.Total, e.Attempts, advice, cmp.Or(e.State, "unknown"), e.Log, cmp.Or(e.Output, "nothing")))
 }
 
-// computeOnSlurm has the missing rows computed by job arrays, one after another.
-func (r *runner) computeOnSlurm(ctx context.Context, f *folder) error {
+// computeOnSlurm has the rows computed by job arrays, one after another.
+func (r *runner) computeOnSlurm(ctx context.Context, rows []int, f *folder) error {
 	r.report()
-	wanted := r.sheet.missing()
-	if len(wanted) == 0 {
+	if len(rows) == 0 {
 		return nil
 	}
-	limit, err := slurm.ArrayLimit(ctx)
+	limit, err := slurm.ArrayLimit(ctx, r.settings.Slurm.Options)
 	if err != nil {
 		return fmt.Errorf("sweep: %w", err)
 	}
-	j, err := newJob(f.path, r.settings.Slurm)
+	j, err := newJob(f, r.earlier != nil, r.settings.Slurm)
 	if err != nil {
 		return err
 	}
 	defer j.removeProgram()
-	for attempt := 1; r.sheet.done < r.rows; attempt++ {
-		shares := r.shares(r.sheet.missing(), limit)
+	for attempt := 1; r.unfinished(rows); {
+		shares := r.shares(slices.DeleteFunc(slices.Clone(rows), r.sheet.has), limit)
 		array, err := j.prepare(attempt, shares)
 		if err != nil {
 			return err
 		}
 		states, err := r.runArray(ctx, array, shares, f)
+		if errors.Is(err, slurm.ErrSubmitLimit) && ctx.Err() == nil {
+			if limit = len(shares) / 2; limit == 0 {
+				return fmt.Errorf("%w; not even one shard was taken, so wait for your other jobs to end, "+
+					"or choose another Account or QOS, and run again to resume", err)
+			}
+			notify("Slurm refused %d shards as more jobs than you may submit, so %d are tried; set Slurm.Shards to skip this", len(shares), limit)
+			continue
+		}
 		if err != nil {
 			return err
 		}
@@ -145,15 +150,16 @@ func (r *runner) computeOnSlurm(ctx context.Context, f *folder) error {
 		if lost < 0 {
 			break
 		}
+		missing := len(slices.DeleteFunc(slices.Clone(rows), r.sheet.has))
 		if attempt > cmp.Or(r.settings.Slurm.Retries, defaultRetries) {
 			log := j.log(attempt, lost)
-			return &ShardError{Missing: r.rows - r.sheet.done, Total: r.rows, Attempts: attempt,
-				State: states[lost], Log: log, Output: extract(log)}
+			return &ShardError{Missing: missing, Total: r.rows, Attempts: attempt, State: states[lost], Log: log, Output: extract(log)}
 		}
 		r.sheet.warnings = append(r.sheet.warnings, fmt.Sprintf("a shard ended as %s, and %d points were submitted again",
-			cmp.Or(states[lost], "unknown"), r.rows-r.sheet.done))
+			cmp.Or(states[lost], "unknown"), missing))
+		attempt++
 	}
-	return r.spotCheck(ctx, slices.DeleteFunc(wanted, func(row int) bool { return !r.sheet.computed[row] }), f)
+	return r.spotCheck(ctx, r.sheet, slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return !r.sheet.computed[row] }), f)
 }
 
 func (r *runner) unfinished(share []int) bool {
@@ -179,9 +185,10 @@ func (r *runner) runArray(ctx context.Context, array *slurm.Array, shares [][]in
 	if err := ctx.Err(); err != nil {
 		return nil, fmt.Errorf("sweep: %w", err)
 	}
-	w := watch{runner: r, array: array, shares: shares, folder: f, states: map[int]string{}, live: true}
+	w := watch{runner: r, array: array, shares: shares, folder: f, states: map[int]string{}, told: map[string]bool{}, live: true}
 	err := array.Submit(ctx)
 	if err != nil {
+		w.live = !errors.Is(err, slurm.ErrSubmitLimit) // after another error, the job may have arrived
 		err = errors.Join(fmt.Errorf("sweep: %w", err), ctx.Err())
 	} else {
 		err = w.wait(ctx)
@@ -195,73 +202,4 @@ func (r *runner) runArray(ctx context.Context, array *slurm.Array, shares [][]in
 		}
 	}
 	return w.states, err
-}
-
-// watch follows one array.
-type watch struct {
-	*runner
-	array  *slurm.Array
-	shares [][]int
-	folder *folder
-	states map[int]string
-	live   bool // whether a task may be in the queue
-
-	failedPolls, latePolls int
-}
-
-func (w *watch) wait(ctx context.Context) error {
-	start := time.Now()
-	for {
-		select {
-		case <-ctx.Done():
-			return fmt.Errorf("sweep: %w", ctx.Err())
-		case <-time.After(min(max(time.Since(start)/10, shortestPoll), longestPoll)):
-		}
-		// Shards get one more poll to exit by themselves once every point is in.
-		wasComplete := w.sheet.done == w.rows
-		if err := w.poll(ctx); err != nil {
-			return err
-		}
-		// The store is read after the queue, or a shard that ended between the
-		// two would seem lost.
-		if err := w.folder.read(ctx, w.sheet); err != nil {
-			return err
-		}
-		w.report()
-		if wasComplete || (!w.live && !w.pointsAreLate()) {
-			return nil
-		}
-	}
-}
-
-func (w *watch) poll(ctx context.Context) error {
-	tasks, err := w.array.Tasks(ctx)
-	if err != nil {
-		if w.failedPolls++; w.failedPolls < patience && ctx.Err() == nil {
-			return nil
-		}
-		return fmt.Errorf("sweep: %w", err)
-	}
-	w.failedPolls, w.live = 0, slices.ContainsFunc(tasks, func(t slurm.Task) bool { return !t.Ended() })
-	for _, task := range tasks {
-		if task.Stuck() {
-			return fmt.Errorf("sweep: Slurm would never start the job, for the reason %s; change the Time, Partition, Account or Options", task.Reason)
-		}
-		if task.Ended() {
-			w.states[task.Index] = task.State
-		}
-	}
-	return nil
-}
-
-// pointsAreLate reports whether to go on waiting for points that a shard has
-// saved, but that a network file system does not show here yet.
-func (w *watch) pointsAreLate() bool {
-	w.latePolls++
-	for i, share := range w.shares {
-		if w.states[i] == slurm.Completed && w.unfinished(share) {
-			return w.latePolls < 2*patience
-		}
-	}
-	return false
 }

@@ -36,21 +36,25 @@ const (
 // Columns and Seed: if any of them changes, the sweep starts a new folder and
 // leaves the old one alone. Several runs may use a store at once.
 //
-// The function is no part of the identity. A sweep that finds stored points
-// recomputes a few, and returns a [*MismatchError] if they differ. That cannot
-// catch every edit, so raise Version whenever the function changes.
+// The store records which function computed each point, by a fingerprint of its
+// code, the values that it captures, and the declarations and packages that it
+// reaches. After a change in any of those, a sweep computes all the stored
+// points again. If one differs it returns a [*MismatchError], and you raise
+// Version to start afresh. Where the function cannot be identified in full, the
+// sweep prints a warning that says why.
 //
 // Points that failed are recorded, and the next run tries them again.
 type Store struct {
 	// Name says what the sweep is, in any text. "" means no store.
 	Name string
-	// Version is any number, to be changed when the function changes.
+	// Version is any number, to be changed when the function's values change.
 	Version int
 	// Dir is the folder of stores, which is made if need be. "" means the
 	// environment variable ITINERA_STORES or, without that, "stores".
 	Dir string
-	// Checks is how many stored points are recomputed. 0 means 3, and a
-	// negative number means none.
+	// Checks is how many stored points are recomputed when the function has
+	// not changed. 0 means 3. A negative number means none, even if it has:
+	// the points are then used with a warning.
 	Checks int
 	// Tolerance is how far a recomputed value may be from the stored one, as
 	// a share of the larger. 0 means that they must be equal.

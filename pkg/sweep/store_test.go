@@ -35,13 +35,15 @@ func writeFile(t *testing.T, name string, content []byte) {
 
 func TestReuseRecomputesOnlyTheChecks(t *testing.T) {
 	s := testSettings(t.TempDir())
-	first := must(Run(t.Context(), testGrid, chaotic, s))
+	var calls atomic.Int64
+	f := inBatches(counting(chaotic, &calls))
+	first := must(RunBatch(t.Context(), testGrid, f, s))
 	for checks, want := range map[int]int64{0: 3, -1: 0, 10: 10, math.MaxInt: testPoints} {
-		var calls atomic.Int64
+		before := calls.Load()
 		s.Store.Checks = checks
-		again := must(RunBatch(t.Context(), testGrid, inBatches(counting(chaotic, &calls)), s))
-		if calls.Load() != want || again.Reused != testPoints || first.Reused != 0 {
-			t.Errorf("Checks %d: %d calls and %d points reused", checks, calls.Load(), again.Reused)
+		again := must(RunBatch(t.Context(), testGrid, f, s))
+		if calls.Load()-before != want || again.Warnings != nil || again.Reused != testPoints || first.Reused != 0 {
+			t.Errorf("Checks %d: %d calls and %d points reused", checks, calls.Load()-before, again.Reused)
 		}
 		wantSameBits(t, again, unbroken())
 	}
@@ -77,7 +79,8 @@ func TestEachPartOfTheIdentityGivesAnotherStore(t *testing.T) {
 func TestAChangedFunctionIsRefusedAndNothingIsDeleted(t *testing.T) {
 	s := testSettings(t.TempDir())
 	folder := must(Run(t.Context(), testGrid, chaotic, s)).Folder
-	before := must(os.ReadFile(pointsFiles(folder)[0]))
+	file := pointsFiles(folder)[0]
+	before := must(os.ReadFile(file))
 	nudged := func(ctx context.Context, p Point) ([]float64, error) {
 		values, err := chaotic(ctx, p)
 		values[1] = math.Nextafter(values[1], 2)
@@ -92,7 +95,8 @@ func TestAChangedFunctionIsRefusedAndNothingIsDeleted(t *testing.T) {
 	wantError(t, err, "failed (panic: broken")
 	s.Store.Tolerance = 1e-12
 	wantSameBits(t, must(Run(t.Context(), testGrid, nudged, s)), unbroken())
-	if files := pointsFiles(folder); len(files) != 1 || !bytes.Equal(must(os.ReadFile(files[0])), before) {
+	wantSameBits(t, must(Open(t.Context(), folder)), unbroken())
+	if !bytes.Equal(must(os.ReadFile(file)), before) {
 		t.Error("the store has changed")
 	}
 }
@@ -100,7 +104,7 @@ func TestAChangedFunctionIsRefusedAndNothingIsDeleted(t *testing.T) {
 func TestTwoRunsThatDisagreeAreCaught(t *testing.T) {
 	s := testSettings(t.TempDir())
 	folder := must(Run(t.Context(), testGrid, chaotic, s)).Folder
-	writeFile(t, filepath.Join(folder, "other.points"), appendLine(nil, record{row: 9, values: []float64{1, 2}}))
+	writeFile(t, filepath.Join(folder, "other-by-"+authorOf(pointsFiles(folder)[0])+pointsSuffix), appendLine(nil, record{row: 9, values: []float64{1, 2}}))
 	wantError(t, errorOf(Run(t.Context(), testGrid, chaotic, s)), "computing it again gave 1.")
 	if opened := must(Open(t.Context(), folder)); len(opened.Warnings) != 1 {
 		t.Errorf("Open warns %q", opened.Warnings)
@@ -146,7 +150,8 @@ func TestValuesFromAnInterruptedCallAreNotSaved(t *testing.T) {
 }
 
 func TestAnyDamageToThePointsIsMended(t *testing.T) {
-	whole := must(os.ReadFile(pointsFiles(must(Run(t.Context(), testGrid, chaotic, testSettings(t.TempDir()))).Folder)[0]))
+	file := pointsFiles(must(Run(t.Context(), testGrid, chaotic, testSettings(t.TempDir()))).Folder)[0]
+	whole := must(os.ReadFile(file))
 	want, source := unbroken(), rng.New(2)
 	for trial := range 30 {
 		s := testSettings(t.TempDir())
@@ -160,7 +165,7 @@ func TestAnyDamageToThePointsIsMended(t *testing.T) {
 		case 2:
 			damaged = slices.Insert(damaged, at, make([]byte, 1<<16)...)
 		}
-		writeFile(t, filepath.Join(folder.path, "a.points"), damaged)
+		writeFile(t, filepath.Join(folder.path, filepath.Base(file)), damaged)
 		got := must(Run(t.Context(), testGrid, chaotic, s))
 		wantSameBits(t, got, want)
 		if cut := trial%3 == 0; cut && got.Reused != bytes.Count(whole[:at+1], []byte("\n")) ||
@@ -223,6 +228,23 @@ func TestFormat1StillOpensAndResumes(t *testing.T) {
 	}, Settings{Columns: []string{"inverse", "seed"}, Replicates: 2, Seed: math.MaxUint64,
 		Store: Store{Name: "Format one", Version: 3, Dir: dir, Checks: 4}}))
 	wantEqual(t, resumed.Reused, 4)
+}
+
+// FuzzStore opens a store with any description and any points.
+func FuzzStore(f *testing.F) {
+	const fixture = "testdata/format1/format-one-v3-5d079d386bb49e91/"
+	f.Add(must(os.ReadFile(fixture+manifestFile)), must(os.ReadFile(fixture+"first.points")))
+	dir := f.TempDir()
+	f.Fuzz(func(t *testing.T, description, points []byte) {
+		writeFile(t, filepath.Join(dir, manifestFile), description)
+		writeFile(t, filepath.Join(dir, "a.points"), points)
+		result, err := Open(t.Context(), dir)
+		if err != nil {
+			wantError(t, err, manifestFile)
+		} else if rows := len(must(result.Rows(nil))); result.Reused+result.Missing+len(result.Failures) != rows {
+			t.Errorf("%d reused, %d missing and %d failed do not make %d", result.Reused, result.Missing, len(result.Failures), rows)
+		}
+	})
 }
 
 func FuzzLine(f *testing.F) {

@@ -12,9 +12,9 @@
 // effect of the parameter under the same random draws, and its points are not
 // independent samples: take the spread over replicates.
 //
-// With a [Store], a sweep saves points as they finish and never computes them
-// again, but for a few that it checks. One more setting, [Slurm], then sends it
-// to a cluster.
+// With a [Store], a sweep saves points as they finish and, until its function
+// changes, never computes them again but for a few that it checks. One more
+// setting, [Slurm], then sends it to a cluster.
 package sweep
 
 import (
@@ -81,7 +81,7 @@ func Run(ctx context.Context, grid Grid, f func(ctx context.Context, p Point) ([
 		return RunBatch(ctx, grid, nil, s)
 	}
 	s.BatchSize = min(s.BatchSize, 0) // a negative size is still an error
-	return execute(ctx, grid, 1, func(ctx context.Context, points []Point) ([][]float64, error) {
+	return execute(ctx, grid, 1, f, func(ctx context.Context, points []Point) ([][]float64, error) {
 		values, err := f(ctx, points[0])
 		return [][]float64{values}, err
 	}, s)
@@ -94,10 +94,11 @@ func Run(ctx context.Context, grid Grid, f func(ctx context.Context, p Point) ([
 // A batch that fails is halved and tried again, until the points at fault are
 // found.
 func RunBatch(ctx context.Context, grid Grid, f func(ctx context.Context, points []Point) ([][]float64, error), s Settings) (Result, error) {
-	return execute(ctx, grid, cmp.Or(s.BatchSize, defaultBatchSize), f, s)
+	return execute(ctx, grid, cmp.Or(s.BatchSize, defaultBatchSize), f, f, s)
 }
 
-func execute(ctx context.Context, grid Grid, batchSize int, f batchFunc, s Settings) (Result, error) {
+// execute runs f, which is the user's function in the form of a batch's.
+func execute(ctx context.Context, grid Grid, batchSize int, function any, f batchFunc, s Settings) (Result, error) {
 	r, err := newRunner(grid, batchSize, f, s)
 	if err != nil {
 		return Result{}, err
@@ -105,7 +106,7 @@ func execute(ctx context.Context, grid Grid, batchSize int, f batchFunc, s Setti
 	if err := ctx.Err(); err != nil {
 		return Result{}, fmt.Errorf("sweep: %w", err)
 	}
-	if err := r.fill(ctx); err != nil {
+	if err := r.fill(ctx, function); err != nil {
 		return Result{}, err
 	}
 	result := r.sheet.result()
@@ -146,7 +147,7 @@ type Failure struct {
 	Point Point
 	// Message is the error's text, or the panic's with its file and line. It
 	// is text because it may have come from a store or from another machine.
-	Message string
+	Message string `fingerprint:"-"`
 }
 
 // FailureError reports that a sweep ran to its end, but some points failed.

@@ -5,6 +5,7 @@ package slurm
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -53,12 +54,33 @@ func Without(env []string, prefixes ...string) []string {
 
 var arrayLimits = regexp.MustCompile(`(?im)(?:^MaxArraySize\s*= |\bmax_array_tasks=)(\d+)`)
 
-// ArrayLimit returns the most tasks that an array may have.
-func ArrayLimit(ctx context.Context) (int, error) {
-	config, err := run(ctx, os.Environ(), "scontrol", "show", "config")
-	if err != nil {
-		return 0, err
+// ArrayLimit returns the most tasks that an array may have, on whichever cluster
+// these options of sbatch, or the environment, may send it to.
+func ArrayLimit(ctx context.Context, options []string) (int, error) {
+	clusters := cmp.Or(os.Getenv("SBATCH_CLUSTERS"), os.Getenv("SLURM_CLUSTERS"))
+	for _, option := range options {
+		if name, value, _ := strings.Cut(option, "="); name == "--clusters" || name == "--cluster" {
+			clusters = value
+		}
 	}
+	// scontrol asks one cluster at a time, and has no word for all of them.
+	// Then the local limit serves, and sbatch picks a cluster that takes the array.
+	var configs string
+	for cluster := range strings.SplitSeq(clusters, ",") {
+		args := []string{"show", "config"}
+		if cluster != "" && cluster != "all" {
+			args = append([]string{"--clusters=" + cluster}, args...)
+		}
+		config, err := run(ctx, Without(os.Environ(), "SLURM_CLUSTERS="), "scontrol", args...)
+		if err != nil {
+			return 0, err
+		}
+		configs += config + "\n"
+	}
+	return parseArrayLimit(configs)
+}
+
+func parseArrayLimit(config string) (int, error) {
 	var limits []int
 	for _, match := range arrayLimits.FindAllStringSubmatch(config, -1) {
 		if limit, err := strconv.Atoi(match[1]); err == nil {
@@ -79,12 +101,13 @@ type Array struct {
 	// Name must belong to this array alone, and hold no comma. The array is
 	// found by its name, which works even if sbatch was cut off before it gave
 	// an id, and gives no error once Slurm has forgotten the job.
-	Name    string
-	Size    int
-	Dir     string // the working directory
-	Options []string
-	Command []string // the script and its arguments
-	Env     []string
+	Name     string
+	Size     int
+	Throttle int    // the most tasks that run at once, or 0
+	Dir      string // the working directory
+	Options  []string
+	Command  []string // the script and its arguments
+	Env      []string
 
 	cluster []string // the flag for another cluster, if the array went to one
 }
@@ -94,15 +117,29 @@ var Reserved = []string{"array", "job-name", "chdir", "output", "export", "reque
 
 var submitted = regexp.MustCompile(`(?m)^\d+(?:;(\S+))?$`)
 
+// ErrSubmitLimit means that the array would put too many jobs in the queue.
+var ErrSubmitLimit = errors.New("a limit on submitted jobs (MaxSubmitJobs) was reached")
+
+// submitLimit matches the reason that sbatch gives, such as
+// QOSMaxSubmitJobPerUserLimit, AssocGrpSubmitJobsLimit or MaxSubmitJobsPerAccount.
+var submitLimit = regexp.MustCompile(`(Max|Grp)SubmitJob`)
+
 // Submit queues the array. The script must keep its own log: Slurm reads % and
 // \ in an output path as a pattern, even in the working directory's part.
 func (a *Array) Submit(ctx context.Context) error {
+	indices := fmt.Sprintf("0-%d", a.Size-1)
+	if a.Throttle > 0 {
+		indices += fmt.Sprintf("%%%d", a.Throttle)
+	}
 	args := slices.Concat([]string{
 		"--parsable", "--no-requeue", "--export=ALL", "--nodes=1", "--ntasks=1", "--job-name=" + a.Name,
-		fmt.Sprintf("--array=0-%d", a.Size-1), "--chdir=" + a.Dir, "--output=/dev/null",
+		"--array=" + indices, "--chdir=" + a.Dir, "--output=/dev/null",
 	}, a.Options, a.Command)
 	// Stopping sbatch could let the job arrive after the order to cancel it.
 	out, err := run(context.WithoutCancel(ctx), a.Env, "sbatch", args...)
+	if err != nil && submitLimit.MatchString(err.Error()) {
+		return fmt.Errorf("%w: %w", ErrSubmitLimit, err)
+	}
 	if err != nil {
 		return err
 	}
@@ -133,15 +170,23 @@ func (t Task) Ended() bool {
 	}, t.State)
 }
 
+// Pending reports whether the task is waiting to start.
+func (t Task) Pending() bool { return t.State == "PENDING" }
+
 // Stuck reports whether the task asks for what the cluster will never give.
-func (t Task) Stuck() bool {
-	return t.State == "PENDING" && hopeless.MatchString(t.Reason)
-}
+func (t Task) Stuck() bool { return t.Pending() && hopeless.MatchString(t.Reason) }
 
 // hopeless holds the reasons that no wait cures. A limit on one job's size is
 // among them, but a limit on all of a user's jobs together is not.
-var hopeless = regexp.MustCompile(
-	`^(PartitionTimeLimit|BadConstraints|InvalidAccount|InvalidQOS|DependencyNeverSatisfied|(QOS|Assoc)Max\w+PerJob(Limit)?)$`)
+var hopeless = regexp.MustCompile(`^(Partition(TimeLimit|Config)|BadConstraints|DependencyNeverSatisfied|` +
+	`(Account|QOS)NotAllowed|MaxMemPerLimit|QOSMin\w+|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?)$`)
+
+// Suspect reports whether the task's reason is final on some clusters, but
+// passes on others: without accounting, Slurm 23.11 shows InvalidAccount for
+// jobs that then run.
+func (t Task) Suspect() bool {
+	return t.Pending() && (t.Reason == "InvalidAccount" || t.Reason == "InvalidQOS")
+}
 
 var listed = regexp.MustCompile(`(?m)^(\d+)\|(\w+)\|(.*)$`)
 
@@ -153,13 +198,17 @@ func (a *Array) Tasks(ctx context.Context) ([]Task, error) {
 	if err != nil {
 		return nil, err
 	}
+	return parseTasks(out)
+}
+
+func parseTasks(out string) ([]Task, error) {
 	var tasks []Task
 	for _, match := range listed.FindAllStringSubmatch(out, -1) {
 		index, err := strconv.Atoi(match[1])
 		if err != nil {
 			return nil, fmt.Errorf("squeue printed %q: %w", match[0], err)
 		}
-		tasks = append(tasks, Task{Index: index, State: match[2], Reason: match[3]})
+		tasks = append(tasks, Task{Index: index, State: match[2], Reason: strings.TrimSpace(match[3])})
 	}
 	return tasks, nil
 }
