@@ -113,6 +113,9 @@ func FuzzRead(f *testing.F) {
 	for _, file := range labFiles {
 		f.Add(file.text)
 	}
+	for _, name := range binaryFixtures {
+		f.Add(string(fixture(f, name)))
+	}
 	for text := range brokenFiles {
 		f.Add(text)
 	}

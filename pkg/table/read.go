@@ -1,16 +1,24 @@
 package table
 
 import (
+	"archive/zip"
 	"errors"
 	"fmt"
 	"io"
+	"path"
+	"slices"
 	"strconv"
+	"strings"
 
-	"gonum.org/v1/gonum/mat"
-
-	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/matfile"
 	"example.org/itinera/pkg/internal/npy"
 	"example.org/itinera/pkg/internal/userfile"
+	"example.org/itinera/pkg/internal/xlsx"
+)
+
+var (
+	errNoSheets    = errors.New("Settings.Sheet is set, but only an .xlsx file has sheets")
+	errNoVariables = errors.New("Settings.Variable is set, but only .mat and .npz files have variables")
 )
 
 // Settings chooses a part of a file, or settles what the file leaves in doubt.
@@ -83,13 +91,16 @@ func (s Settings) parse(content []byte) (Table, error) {
 	if s.Decimal != 0 && s.Decimal != '.' && s.Decimal != ',' {
 		return Table{}, fmt.Errorf("Settings.Decimal is %q; it must be '.' or ','", s.Decimal)
 	}
-	if s.Sheet != "" {
-		return Table{}, errors.New("Settings.Sheet is set, but only an .xlsx file has sheets")
-	}
-	if s.Variable != "" {
-		return Table{}, errors.New("Settings.Variable is set, but only .mat and .npz files have variables")
-	}
-	if npy.Is(content) {
+	switch {
+	case userfile.IsZip(content):
+		return s.parseZip(content)
+	case s.Sheet != "":
+		return Table{}, errNoSheets
+	case matfile.Is(content):
+		return s.parseMAT(content)
+	case s.Variable != "":
+		return Table{}, errNoVariables
+	case npy.Is(content):
 		return parseNPY(content)
 	}
 	text, guess, err := userfile.Text(content, "CSV, .xlsx, .mat or .npy")
@@ -103,24 +114,34 @@ func (s Settings) parse(content []byte) (Table, error) {
 	return t, err
 }
 
-func parseNPY(content []byte) (Table, error) {
-	array, err := npy.Parse(content)
+// parseZip reads a workbook, NumPy's archive of arrays, or one zipped file.
+func (s Settings) parseZip(content []byte) (Table, error) {
+	archive, err := userfile.OpenZip(content)
 	if err != nil {
 		return Table{}, err
 	}
-	if n := len(array.Shape); n != 1 && n != 2 {
-		return Table{}, fmt.Errorf("the array has %d dimensions; reshape it to 1 or 2", n)
+	files := slices.DeleteFunc(slices.Clone(archive.File), func(f *zip.File) bool {
+		return strings.HasSuffix(f.Name, "/") || strings.HasPrefix(path.Base(f.Name), ".") // as macOS adds
+	})
+	switch {
+	case xlsx.Is(archive) && s.Variable != "":
+		return Table{}, errNoVariables
+	case xlsx.Is(archive):
+		return s.parseWorkbook(archive)
+	case s.Sheet != "":
+		return Table{}, errNoSheets
+	case !slices.ContainsFunc(files, func(f *zip.File) bool { return !strings.HasSuffix(f.Name, ".npy") }):
+		return s.parseNPZ(files)
+	case files[0].Name == "mimetype":
+		return Table{}, errors.New("the file is an OpenDocument file, such as .ods; save it as .xlsx or CSV")
+	case len(files) > 1:
+		return Table{}, fmt.Errorf("the zip archive holds %d files; unpack it, and read one", len(files))
 	}
-	if err := check.AtMost("the number of values", array.Len, maxValues); err != nil {
+	if content, err = userfile.Unzip(files[0]); err != nil {
 		return Table{}, err
 	}
-	values, cols := make([]float64, array.Len), array.Len/array.Shape[0]
-	for i := range values {
-		var exact bool
-		if values[i], exact = array.At(i); !exact {
-			return Table{}, fmt.Errorf("row %d, column %d: the integer has more digits than a float64 holds; subtract an offset, or save a.astype(float)",
-				i/cols+1, i%cols+1)
-		}
+	if userfile.IsZip(content) {
+		return Table{}, errors.New("the zip archive holds another; unpack it")
 	}
-	return Table{Values: mat.NewDense(array.Shape[0], cols, values)}, nil
+	return s.parse(content)
 }

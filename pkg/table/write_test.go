@@ -89,7 +89,7 @@ for k, bad in enumerate([a.astype(complex), np.array(["a"]), np.array([None]), n
 with open("bad-two.npy", "wb") as f:
     np.save(f, a)
     np.save(f, a)
-np.savez("bad.npz", a)
+np.savez("same.npz", a)
 `)
 	column := func(values ...float64) *mat.Dense { return mat.NewDense(len(values), 1, values) }
 	for glob, want := range map[string]*mat.Dense{

@@ -84,6 +84,23 @@ func Parse(content []byte) (Array, error) {
 	return a, nil
 }
 
+// FortranView returns a view of elements that are stored with the first index
+// fastest. code is NumPy's, as in "f8". It reports false unless data holds
+// exactly that many elements, and at least one.
+func FortranView(code string, bigEndian bool, shape []int, data []byte) (Array, bool) {
+	if !realType.MatchString("<" + code) {
+		return Array{}, false
+	}
+	a := Array{Shape: shape, Len: 1, kind: code[0], size: int(code[1] - '0'), big: bigEndian, fortran: true, data: data}
+	for _, n := range shape {
+		if n < 1 || n > len(data)/a.size/a.Len {
+			return Array{}, false
+		}
+		a.Len *= n
+	}
+	return a, a.Len*a.size == len(data)
+}
+
 func cutHeader(content []byte) (header string, data []byte, err error) {
 	if !Is(content) || len(content) < len(magic)+6 {
 		return "", nil, errCutShort
