@@ -93,6 +93,9 @@ func (c *condition) solveRight(x []float64, mu complex128) bool {
 	width := n * c.parts
 	border := c.Period * width
 	last := border - width
+	if c.Context.Err() != nil {
+		return false
+	}
 	c.bordered.Reset(len(c.v))
 	for k := range c.Period {
 		for at := k * width; at < (k+1)*width; at += n {
@@ -119,7 +122,7 @@ func (c *condition) solveLeft() {
 // solveUnit sets each solution to a column of the inverse of a, from the
 // border's first on.
 func (c *condition) solveUnit(a *solve.Matrix, solutions ...[]float64) bool {
-	if !c.factors.Factor(a, nil) {
+	if !c.factors.Factor(c.Context, a, nil) {
 		return false
 	}
 	for part, solution := range solutions {
@@ -176,7 +179,7 @@ func (c *condition) differentiate(gradient, x []float64) {
 	for block := range c.Period * c.parts {
 		k := block / c.parts
 		point, v := c.Point(x, k), c.Point(c.v, block)
-		if solve.MaxNorm(v) < 1e-200 {
+		if solve.MaxNorm(v) < 1e-200 || c.Context.Err() != nil {
 			continue
 		}
 		difference(step*max(1, solve.MaxNorm(point))/solve.MaxNorm(v), func(dst []float64, offset float64) {

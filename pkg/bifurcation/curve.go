@@ -60,7 +60,7 @@ func FollowCurve(ctx context.Context, start Point, xParam, yParam string, s Curv
 	if start.Kind != Fold && start.Kind != Flip && start.Kind != NeimarkSacker {
 		return Curve{}, fmt.Errorf("bifurcation: the start is a %v; FollowCurve needs a Fold, Flip or NeimarkSacker, from Locate or Follow", start.Kind)
 	}
-	c, x, err := start.condition(s.Tolerance, xParam, yParam)
+	c, x, err := start.condition(ctx, s.Tolerance, xParam, yParam)
 	if err := cmp.Or(err, check.Vector("Lower", s.Lower, 2), check.Vector("Upper", s.Upper, 2), checkSteps(s.MaxStep, s.MaxPoints)); err != nil {
 		return Curve{}, prefixed(ctx, err)
 	}

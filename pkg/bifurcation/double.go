@@ -37,7 +37,7 @@ func Double(ctx context.Context, flip Point, s DoubleSettings) (Point, error) {
 	if flip.Kind != Flip {
 		return Point{}, fmt.Errorf("bifurcation: the point is a %v; Double needs a Flip, from Locate or Follow", flip.Kind)
 	}
-	c, x, err := flip.condition(s.Tolerance, flip.Param)
+	c, x, err := flip.condition(ctx, s.Tolerance, flip.Param)
 	if err == nil {
 		err = cmp.Or(check.NonNegative("Amplitude", s.Amplitude), shooting.CheckPeriod("the doubled period", 2*c.Period, c.Dim))
 	}
@@ -72,8 +72,8 @@ func Double(ctx context.Context, flip Point, s DoubleSettings) (Point, error) {
 
 // condition returns the condition that p meets, with those parameters free, and
 // p's unknowns in it. It trusts nothing in p that it can compute.
-func (p Point) condition(tolerance float64, params ...string) (*condition, []float64, error) {
-	f, x, err := newFamily(p.Map, p.Cycle, tolerance, params...)
+func (p Point) condition(ctx context.Context, tolerance float64, params ...string) (*condition, []float64, error) {
+	f, x, err := newFamily(ctx, p.Map, p.Cycle, tolerance, params...)
 	if err != nil {
 		return nil, nil, err
 	}

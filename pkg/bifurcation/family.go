@@ -38,7 +38,7 @@ type family struct {
 
 // newFamily checks what every entry point is given. It returns the family of
 // that cycle, and the cycle's unknowns in it.
-func newFamily(m dyn.Map, cycle periodic.Cycle, tolerance float64, params ...string) (*family, []float64, error) {
+func newFamily(ctx context.Context, m dyn.Map, cycle periodic.Cycle, tolerance float64, params ...string) (*family, []float64, error) {
 	newton := solve.Settings{Tolerance: tolerance}
 	if err := cmp.Or(m.Validate(), newton.Check()); err != nil {
 		return nil, nil, err
@@ -48,8 +48,9 @@ func newFamily(m dyn.Map, cycle periodic.Cycle, tolerance float64, params ...str
 		return nil, nil, err
 	}
 	f := &family{rule: m, size: max(1, solve.MaxNorm(x)), newton: newton}
+	m.Func = solve.Cancellable(ctx, m.Func)
 	m = m.WithDerivatives()
-	f.Equations = shooting.New(shooting.Map{
+	f.Equations = shooting.New(ctx, shooting.Map{
 		Dim: m.Dim, Params: m.ParamValues(), Func: m.Func, Jacobian: m.Jacobian, ParamJacobian: m.ParamJacobian, Wrap: m.Wrap, Displacement: m.Displacement,
 	}, len(x)/m.Dim)
 	if err := probe.Func(m.Func, f.Wrapped(f.Point(x, 0)), f.Params); err != nil {
@@ -75,7 +76,7 @@ func newFamily(m dyn.Map, cycle periodic.Cycle, tolerance float64, params ...str
 // withPeriod returns the same map's family of another period.
 func (f *family) withPeriod(period int) *family {
 	other := *f
-	other.Equations = shooting.New(f.Map, period, f.Free...)
+	other.Equations = shooting.New(f.Context, f.Map, period, f.Free...)
 	return &other
 }
 
@@ -142,7 +143,7 @@ func (f *family) point(x []float64) (Point, error) {
 		p.Map = p.Map.With(f.rule.Params[index].Name, x[f.Size()+i])
 	}
 	p.Cycle = periodic.Cycle{Period: f.Period, Points: f.Points(x), Residual: f.Residual(x), Multipliers: multipliers, Eigenvectors: eigenvectors}
-	return p, p.Map.Validate()
+	return p, cmp.Or(f.Context.Err(), p.Map.Validate())
 }
 
 // correct solves for the orbit in x at the map's own parameters, where that can be
@@ -151,7 +152,7 @@ func (f *family) correct(ctx context.Context, x []float64) {
 	if f.Residual(x) <= 1e-13*f.size { // this also sets Params
 		return
 	}
-	if root, err := solve.Newton(ctx, shooting.New(f.Map, f.Period).Evaluate, x[:f.Size()], f.newton); err == nil {
+	if root, err := solve.Newton(ctx, shooting.New(f.Context, f.Map, f.Period).Evaluate, x[:f.Size()], f.newton); err == nil {
 		copy(x, root.X)
 	}
 }

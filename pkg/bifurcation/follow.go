@@ -55,7 +55,7 @@ type Branch struct {
 // If the branch cannot be followed to its end, as at a corner of the map, Follow
 // returns the part that it has along with the error.
 func Follow(ctx context.Context, m dyn.Map, cycle periodic.Cycle, param string, s FollowSettings) (Branch, error) {
-	f, x, err := newFamily(m, cycle, s.Tolerance, param)
+	f, x, err := newFamily(ctx, m, cycle, s.Tolerance, param)
 	if err != nil {
 		return Branch{}, prefixed(ctx, err)
 	}

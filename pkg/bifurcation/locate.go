@@ -59,7 +59,7 @@ func (s Settings) check(kind Kind, dim int) error {
 // circle, and only then solves for the orbit and the parameter together by
 // Newton's method. So the result always belongs to the orbit that was given.
 func Locate(ctx context.Context, m dyn.Map, cycle periodic.Cycle, kind Kind, param string, s Settings) (Point, error) {
-	f, x, err := newFamily(m, cycle, s.Tolerance, param)
+	f, x, err := newFamily(ctx, m, cycle, s.Tolerance, param)
 	if err == nil {
 		err = s.check(kind, m.Dim)
 	}

@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/solve"
@@ -139,7 +138,7 @@ func (r rule) choose(cycle periodic.Cycle, direction []float64) int {
 			projection += cycle.Eigenvectors[0].At(i, j) * complex(d, 0)
 		}
 		merit[j] = cmplx.Abs(projection)
-		if j > 0 && math.Abs(real(multiplier)) > 1 && sameMultiplier(cycle.Multipliers[j-1], multiplier) {
+		if j > 0 && r.ctx.Err() == nil && math.Abs(real(multiplier)) > 1 && sameMultiplier(cycle.Multipliers[j-1], multiplier) {
 			merit[j] = max(merit[j], norm(r.projectOnEigenspace(cycle, j, direction)))
 		}
 	}
@@ -153,14 +152,11 @@ func (r rule) projectOnEigenspace(cycle periodic.Cycle, j int, direction []float
 	multiplier, rank := real(cycle.Multipliers[j]), r.Dim-multiplicity(cycle, j)
 	shifted, _ := r.variation(cycle.Point(0), cycle.Period, nil)
 	shiftDiagonal(shifted, multiplier)
-	var svd mat.SVD
-	if direction == nil || !finite(shifted.RawMatrix().Data) || !svd.Factorize(shifted, mat.SVDFullV) ||
-		svd.Values(nil)[rank] > 100*distinct*math.Abs(multiplier) {
+	values, v := r.singular(shifted)
+	if direction == nil || v == nil || values[rank] > 100*distinct*math.Abs(multiplier) {
 		return nil
 	}
-	var v mat.Dense
-	svd.VTo(&v)
-	basis := columns(&v, rank, r.Dim)
+	basis := columns(v, rank, r.Dim)
 	return product(basis, product(basis.T(), direction))
 }
 

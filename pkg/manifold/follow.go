@@ -57,7 +57,8 @@ type Path struct {
 // If the curve cannot be followed to its end, as when a multiplier ceases to be
 // real and unstable, Follow returns the part that it found, and an error that holds
 // a [*dyn.ConvergenceError] as for [Intersect].
-func Follow(ctx context.Context, x Intersection, free []string, s FollowSettings) (Path, error) {
+func Follow(ctx context.Context, x Intersection, free []string, s FollowSettings) (path Path, err error) {
+	defer solve.DiscardIfCancelled(ctx, &path, &err)
 	sys, start, err := x.unknowns(ctx, free)
 	if err != nil {
 		return Path{}, err
@@ -67,14 +68,11 @@ func Follow(ctx context.Context, x Intersection, free []string, s FollowSettings
 		return Path{}, err
 	}
 	if trace.Direction, err = sys.nullDirection(ctx, start); err != nil {
-		return Path{}, sys.failure(ctx, err, "manifold: the curve has no direction at the intersection: %w")
+		return Path{}, sys.failure(err, "manifold: the curve has no direction at the intersection: %w")
 	}
 	whole, err := solve.BothWays(trace, func(trace solve.TraceSettings) (solve.Path[pathPoint], error) {
 		return sys.follow(ctx, start, trace, s.Progress)
 	})
-	if err := ctx.Err(); err != nil {
-		return Path{}, err
-	}
 	return newPath(whole, driftLimit*sys.size(start)), err
 }
 
@@ -134,13 +132,11 @@ func (s *system) nullDirection(ctx context.Context, u []float64) ([]float64, err
 		return nil, err
 	}
 	lengths := unitColumns(meeting)
-	var svd mat.SVD
-	if !finite(meeting.RawMatrix().Data) || !svd.Factorize(meeting, mat.SVDFullV) {
+	_, v := s.singular(meeting)
+	if v == nil {
 		return nil, errors.New("its derivatives are not finite")
 	}
-	var v mat.Dense
-	svd.VTo(&v)
-	null := mat.Col(nil, len(lengths)-1, &v)
+	null := mat.Col(nil, len(lengths)-1, v)
 	floats.Div(null, lengths)
 	direction := make([]float64, len(u))
 	floats.ScaleTo(s.params(direction), math.Copysign(1/solve.MaxNorm(s.params(null)), null[len(null)-1]), s.params(null))
@@ -176,7 +172,7 @@ func (s *system) follow(ctx context.Context, start []float64, trace solve.TraceS
 		return nil
 	}
 	if part.End, err = solve.Trace(ctx, sys.multipleShooting(ctx), start, trace); err != nil {
-		return part, sys.failure(ctx, err, "manifold: following the intersection: %w; set Lower and Upper to stop before that point")
+		return part, sys.failure(err, "manifold: following the intersection: %w; set Lower and Upper to stop before that point")
 	}
 	if part.End == solve.Exhausted {
 		part.Warnings = append(part.Warnings, fmt.Sprintf("the curve was cut at MaxPoints = %d; raise it, or set Lower and Upper", trace.MaxPoints))

@@ -13,6 +13,7 @@ import (
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/solve"
 )
 
 const defaultSpacing = 0.01
@@ -64,8 +65,9 @@ type Curve struct {
 // It iterates a fundamental domain of seeds, and wherever the image
 // is too coarse it adds a seed, so that errors do not build up from piece to
 // piece. The cost is about the number of points times Returns times the period.
-func Grow(ctx context.Context, m dyn.Map, b Branch, s GrowSettings) (Curve, error) {
-	r, err := newRule(m)
+func Grow(ctx context.Context, m dyn.Map, b Branch, s GrowSettings) (curve Curve, err error) {
+	defer solve.DiscardIfCancelled(ctx, &curve, &err)
+	r, err := newRule(ctx, m)
 	if err != nil {
 		return Curve{}, err
 	}
@@ -161,7 +163,9 @@ func (g *grower) nextPiece(last []node, side float64, returns int) []node {
 		if 0 < i && i < len(last)-1 && math.Abs(last[i+1].offset-previous.offset) < widest && g.redundant(previous, n, last[i+1]) {
 			continue
 		}
-		previous = n
+		if previous = n; i > 0 && g.ctx.Err() != nil {
+			break
+		}
 		if o.multiplier < 0 {
 			next = append(next, g.image(-n.offset, returns*o.period))
 			continue

@@ -80,7 +80,8 @@ type Intersection struct {
 // A seed is only near its branch, and a straight one less so. See
 // [Leg] for the error that this makes. If it fails, the error holds a
 // [*dyn.ConvergenceError] whose Iterate is the two offsets and the free parameters.
-func Intersect(ctx context.Context, m dyn.Map, first, second Seed, free []string, s Settings) (Intersection, error) {
+func Intersect(ctx context.Context, m dyn.Map, first, second Seed, free []string, s Settings) (x Intersection, err error) {
+	defer solve.DiscardIfCancelled(ctx, &x, &err)
 	newton, err := s.newton()
 	if err != nil {
 		return Intersection{}, err
@@ -89,13 +90,12 @@ func Intersect(ctx context.Context, m dyn.Map, first, second Seed, free []string
 	if err != nil {
 		return Intersection{}, err
 	}
-	var x Intersection
 	root, err := sys.nearestRoot(ctx, sys.guess([2]float64{first.Offset, second.Offset}), newton)
 	if err == nil {
 		x, err = sys.describe(ctx, root)
 	}
 	if err != nil {
-		return Intersection{}, sys.failure(ctx, err, "manifold: found no intersection: %w; try a closer guess, other free parameters, or Search")
+		return Intersection{}, sys.failure(err, "manifold: found no intersection: %w; try a closer guess, other free parameters, or Search")
 	}
 	x.Legs[0].Seed.rescale(first.Branch.Direction)
 	x.Legs[1].Seed.rescale(second.Branch.Direction)
@@ -151,7 +151,7 @@ func prepare(ctx context.Context, m dyn.Map, seeds [2]Seed, free []string, defic
 }
 
 func resolvePair(ctx context.Context, m dyn.Map, pair [2]Branch, free []string, deficit int) (r rule, positions []int, branches [2]localBranch, err error) {
-	if r, err = newRule(m); err != nil {
+	if r, err = newRule(ctx, m); err != nil {
 		return r, nil, branches, err
 	}
 	if positions, err = r.freeParams(free, deficit); err != nil {
@@ -180,11 +180,15 @@ func (s *system) describe(ctx context.Context, root solve.Root) (Intersection, e
 		return Intersection{}, &dyn.ConvergenceError{Reason: reason, Iterate: u, Residual: root.Residual, Iterations: root.Iterations}
 	}
 	unitColumns(meeting)
+	condition, err := solve.Detach(ctx, s.Dim, func() (float64, error) { return mat.Cond(meeting, 2), nil })
+	if err != nil {
+		return Intersection{}, err
+	}
 	shot := s.shoot(here, s.reduce(u))
 	x := Intersection{
-		Map: here.Map, Values: slices.Clone(s.params(u)), Point: slices.Clone(s.point(u, 0, s.steps[0])),
+		Map: here.given, Values: slices.Clone(s.params(u)), Point: slices.Clone(s.point(u, 0, s.steps[0])),
 		Residual: s.residual(here, u), ShootingResidual: s.distance(s.point(shot, 0, s.steps[0]), s.point(shot, 1, s.steps[1])),
-		Condition: mat.Cond(meeting, 2), Uncertainty: root.Uncertainty, Iterations: root.Iterations,
+		Condition: condition, Uncertainty: root.Uncertainty, Iterations: root.Iterations,
 	}
 	s.Wrap(x.Point)
 	for leg, o := range here.branches {

@@ -1,6 +1,7 @@
 package manifold
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -22,20 +23,25 @@ const (
 	maxValues = 1 << 27
 )
 
-// rule is a map at fixed parameter values, with work space.
+// rule is a map at fixed parameter values, with work space. Once ctx is cancelled,
+// its methods return early with useless values.
 type rule struct {
 	dyn.Map
+	ctx             context.Context
+	given           dyn.Map // without the test of ctx, for results
 	values, scratch []float64
 }
 
-func newRule(m dyn.Map) (rule, error) {
+func newRule(ctx context.Context, m dyn.Map) (rule, error) {
 	if err := m.Validate(); err != nil {
 		return rule{}, fmt.Errorf("manifold: %w", err)
 	}
 	if err := check.First("manifold", check.AtMost("Map.Dim", m.Dim, maxDim)); err != nil {
 		return rule{}, err
 	}
-	return rule{m.WithDerivatives(), m.ParamValues(), make([]float64, m.Dim)}, nil
+	cancellable := m
+	cancellable.Func = solve.Cancellable(ctx, m.Func)
+	return rule{cancellable.WithDerivatives(), ctx, m.WithDerivatives(), m.ParamValues(), make([]float64, m.Dim)}, nil
 }
 
 // with returns the rule with the parameters at those positions changed.
@@ -44,7 +50,7 @@ func (r rule) with(positions []int, values []float64) rule {
 	for i, at := range positions {
 		r.Params[at].Value = values[i]
 	}
-	r.values = r.ParamValues()
+	r.values, r.given.Params = r.ParamValues(), r.Params
 	return r
 }
 
@@ -71,9 +77,12 @@ func (r rule) freeParams(names []string, deficit int) ([]int, error) {
 	return positions, nil
 }
 
+// cancelled looks at the context at every 256th step k of a cheap loop.
+func (r *rule) cancelled(k int) bool { return k%256 == 255 && r.ctx.Err() != nil }
+
 // advance applies the map to x, in place, that many times.
-func (r rule) advance(x []float64, steps int) {
-	for range steps {
+func (r *rule) advance(x []float64, steps int) {
+	for k := 0; k < steps && !r.cancelled(k); k++ {
 		r.Func(r.scratch, x, r.values)
 		r.Wrap(r.scratch)
 		copy(x, r.scratch)
@@ -102,7 +111,7 @@ func (r rule) variation(x []float64, steps int, free []int) (inState, inParams *
 		current.Set(i, i, 1)
 	}
 	carry := r.variationalStep(free, n)
-	for range steps {
+	for k := 0; k < steps && r.ctx.Err() == nil; k++ {
 		carry(next, current, x)
 		current, next = next, current
 		r.advance(x, 1)
@@ -131,6 +140,24 @@ func (r rule) variationalStep(free []int, firstParam int) func(dst, src *mat.Den
 			}
 		}
 	}
+}
+
+// singular returns the singular values of a and its right singular vectors, or
+// nil if they cannot be found.
+func (r rule) singular(a *mat.Dense) (values []float64, v *mat.Dense) {
+	svd, err := solve.Detach(r.ctx, r.Dim, func() (*mat.SVD, error) {
+		var svd mat.SVD
+		if !finite(a.RawMatrix().Data) || !svd.Factorize(a, mat.SVDFullV) {
+			return nil, mat.ErrSingular
+		}
+		return &svd, nil
+	})
+	if err != nil {
+		return nil, nil
+	}
+	v = new(mat.Dense)
+	svd.VTo(v)
+	return svd.Values(nil), v
 }
 
 func columns(a *mat.Dense, from, to int) *mat.Dense {

@@ -52,7 +52,8 @@ type SearchResult struct {
 // the legs first meet. Roots whose seeds are not on the true branches are dropped.
 //
 // Finding none is not an error, and does not prove that there is none.
-func Search(ctx context.Context, m dyn.Map, first, second Branch, free []string, s SearchSettings) (SearchResult, error) {
+func Search(ctx context.Context, m dyn.Map, first, second Branch, free []string, s SearchSettings) (result SearchResult, err error) {
+	defer solve.DiscardIfCancelled(ctx, &result, &err)
 	r, positions, branches, err := resolvePair(ctx, m, [2]Branch{first, second}, free, 2)
 	if err != nil {
 		return SearchResult{}, err
@@ -64,7 +65,6 @@ func Search(ctx context.Context, m dyn.Map, first, second Branch, free []string,
 	if err != nil {
 		return SearchResult{}, err
 	}
-	var result SearchResult
 	var segments [2][]segment
 	for i, o := range branches {
 		for _, side := range o.sides() {

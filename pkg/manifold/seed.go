@@ -105,7 +105,7 @@ func (r rule) trace(o localBranch, offset float64, steps int, visit func(x []flo
 		if visit != nil {
 			visit(current)
 		}
-		if k == steps {
+		if k == steps || (visit == nil && r.cancelled(k)) {
 			return current
 		}
 		r.advance(x, 1)

@@ -164,7 +164,7 @@ func (s *system) meetingJacobian(ctx context.Context, here instance, u []float64
 // The columns after the first are derivatives in the free parameters.
 func (s *system) propagate(here instance, u []float64, leg int, d *mat.Dense, free []int) *mat.Dense {
 	carry, next := here.variationalStep(free, 1), mat.DenseCopyOf(d)
-	for k := range s.steps[leg] {
+	for k := 0; k < s.steps[leg] && s.ctx.Err() == nil; k++ {
 		carry(next, d, s.point(u, leg, k))
 		d, next = next, d
 	}
@@ -258,7 +258,7 @@ func (s *system) legJacobian(ctx context.Context, jac *solve.Matrix, here instan
 		jac.Add(first+i, s.index(leg, 0)+i, -1)
 		jac.AddBlock(first+i, params, len(s.free), d.RawRowView(i)[1:])
 	}
-	step := shooting.New(shooting.Map{Dim: n, Params: here.values, Jacobian: here.Jacobian, ParamJacobian: here.ParamJacobian, Wrap: here.Wrap}, 1, s.free...)
+	step := shooting.New(ctx, shooting.Map{Dim: n, Params: here.values, Jacobian: here.Jacobian, ParamJacobian: here.ParamJacobian, Wrap: here.Wrap}, 1, s.free...)
 	for k := range s.steps[leg] {
 		step.AddStep(jac, s.equation(leg, k+1), u, s.index(leg, k), s.index(leg, k+1), params)
 	}
@@ -284,11 +284,8 @@ func (s *system) polish(ctx context.Context, reduced []float64, newton solve.Set
 	return solve.Newton(ctx, s.multipleShooting(ctx), s.shoot(here, reduced), newton)
 }
 
-// failure words a multiple-shooting error, unless the context is the reason.
-func (s *system) failure(ctx context.Context, err error, format string) error {
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
+// failure words a multiple-shooting error.
+func (s *system) failure(err error, format string) error {
 	if failure, ok := errors.AsType[*solve.Failure](err); ok {
 		err = (*dyn.ConvergenceError)(failure)
 	}

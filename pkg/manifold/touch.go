@@ -78,8 +78,9 @@ func (e *BracketError) Error() string {
 // Only a finite part of the branch is tried, at finitely many seeds, so the true
 // first contact can come before Value but not after. Raise Returns and Seeds
 // until Value settles.
-func Touch(ctx context.Context, m dyn.Map, b Branch, plane Plane, param string, s TouchSettings) (Contact, error) {
-	r, err := newRule(m)
+func Touch(ctx context.Context, m dyn.Map, b Branch, plane Plane, param string, s TouchSettings) (contact Contact, err error) {
+	defer solve.DiscardIfCancelled(ctx, &contact, &err)
+	r, err := newRule(ctx, m)
 	if err != nil {
 		return Contact{}, err
 	}
@@ -104,7 +105,6 @@ func Touch(ctx context.Context, m dyn.Map, b Branch, plane Plane, param string, 
 	s.Tolerance = cmp.Or(s.Tolerance, 1e-6*math.Abs(s.To-from))
 
 	// try moves one end of the bracket to the value.
-	var contact Contact
 	try := func(value float64) error {
 		p := planeTest{rule: r.with([]int{at}, []float64{value}), plane: plane, settings: s}
 		if p.localBranch, err = p.track(ctx, o); err != nil {
@@ -175,7 +175,7 @@ func (p planeTest) firstCrossing(ctx context.Context) (Contact, error) {
 			}
 			trial := side * s.Offset * math.Pow(ratio, float64(i))
 			x := o.seed(trial)
-			for j := 1; j <= limit; j++ {
+			for j := 1; j <= limit && !p.cancelled(j); j++ {
 				p.advance(x, o.period)
 				if p.plane.height(x)*startSides[j%2] < 0 {
 					offset, startSide, limit = trial, startSides[j%2], j-1
@@ -197,7 +197,7 @@ func (p planeTest) meet(inside, outside float64, steps int, startSide float64) C
 		p.advance(x, steps)
 		return x
 	}
-	for range 53 {
+	for i := 0; i < 53 && p.ctx.Err() == nil; i++ {
 		if middle := (inside + outside) / 2; p.plane.height(image(middle))*startSide < 0 {
 			outside = middle
 		} else {

@@ -47,14 +47,14 @@ func Find(ctx context.Context, m dyn.Map, guess []float64, period int, s Setting
 	if err := check.First("periodic", check.Vector("the guess", guess, m.Dim), shooting.CheckPeriod("the period", period, m.Dim)); err != nil {
 		return Cycle{}, err
 	}
-	equations := newEquations(m, period)
+	equations := newEquations(ctx, m, period)
 	orbit := make([]float64, equations.Size())
 	copy(orbit, guess)
 	m.Wrap(equations.Point(orbit, 0))
 	escaped := 1e6 * max(1, solve.MaxNorm(guess))
 	for k := 1; k < period; k++ {
 		point := equations.Point(orbit, k)
-		m.Func(point, equations.Point(orbit, k-1), equations.Params)
+		equations.Func(point, equations.Point(orbit, k-1), equations.Params)
 		m.Wrap(point)
 		if !(solve.MaxNorm(point) < escaped) {
 			copy(point, orbit)
@@ -83,8 +83,9 @@ func Refine(ctx context.Context, m dyn.Map, points mat.Matrix, s Settings) (Cycl
 }
 
 // refineGuess is refine, after the checks of the map that a user's guess allows.
-func refineGuess(ctx context.Context, m dyn.Map, orbit []float64, s Settings) (Cycle, error) {
-	equations, sizes := newEquations(m, len(orbit)/m.Dim), make([]float64, m.Dim)
+func refineGuess(ctx context.Context, m dyn.Map, orbit []float64, s Settings) (c Cycle, err error) {
+	defer solve.DiscardIfCancelled(ctx, &c, &err)
+	equations, sizes := newEquations(ctx, m, len(orbit)/m.Dim), make([]float64, m.Dim)
 	for j, v := range orbit {
 		sizes[j%m.Dim] = max(sizes[j%m.Dim], math.Abs(v))
 	}
@@ -107,7 +108,7 @@ func refine(ctx context.Context, equations *shooting.Equations, orbit []float64,
 		return Cycle{}, fmt.Errorf("periodic: found no orbit of period %d: %w; try a closer guess, or Search", equations.Period, (*dyn.ConvergenceError)(failure))
 	}
 	if least := equations.LeastPeriod(root.X, shooting.Resolution(root)); least < equations.Period {
-		shorter := shooting.New(equations.Map, least)
+		shorter := shooting.New(ctx, equations.Map, least)
 		return refine(ctx, shorter, root.X[:shorter.Size()], newton)
 	}
 	return newCycle(equations, root.X)
@@ -121,9 +122,10 @@ func newCycle(equations *shooting.Equations, orbit []float64) (Cycle, error) {
 	return Cycle{equations.Period, equations.Points(orbit), multipliers, eigenvectors, equations.Residual(orbit)}, nil
 }
 
-func newEquations(m dyn.Map, period int) *shooting.Equations {
+func newEquations(ctx context.Context, m dyn.Map, period int) *shooting.Equations {
+	m.Func = solve.Cancellable(ctx, m.Func)
 	m = m.WithDerivatives()
-	return shooting.New(shooting.Map{Dim: m.Dim, Params: m.ParamValues(), Func: m.Func, Jacobian: m.Jacobian, Wrap: m.Wrap, Displacement: m.Displacement}, period)
+	return shooting.New(ctx, shooting.Map{Dim: m.Dim, Params: m.ParamValues(), Func: m.Func, Jacobian: m.Jacobian, Wrap: m.Wrap, Displacement: m.Displacement}, period)
 }
 
 // checkMap tries the map's Func at a point, and its finite differences on the

@@ -82,8 +82,9 @@ func (e *UnsettledError) Error() string {
 // new, and each orbit was found three times. That is evidence, not proof, that
 // none is missing. If it has not settled by MaxGuesses, Search returns the
 // orbits that it has, and an [*UnsettledError].
-func Search(ctx context.Context, m dyn.Map, s SearchSettings) ([]Cycle, error) {
-	search, err := newSearch(m, s)
+func Search(ctx context.Context, m dyn.Map, s SearchSettings) (cycles []Cycle, err error) {
+	defer solve.DiscardIfCancelled(ctx, &cycles, &err)
+	search, err := newSearch(ctx, m, s)
 	if err != nil {
 		return nil, fmt.Errorf("periodic: %w", err)
 	}
@@ -107,7 +108,7 @@ func Search(ctx context.Context, m dyn.Map, s SearchSettings) ([]Cycle, error) {
 	if search.undefined == status.Guesses {
 		return nil, errors.New("periodic: the map or its Jacobian is not finite at any guess; check Func, Lower and Upper")
 	}
-	cycles, err := search.cycles(ctx)
+	cycles, err = search.cycles()
 	if err == nil && (!settled() || status.Degenerate > 0) {
 		return cycles, status
 	}
@@ -126,7 +127,7 @@ type search struct {
 	undefined int // guesses at which the map is not finite
 }
 
-func newSearch(m dyn.Map, s SearchSettings) (*search, error) {
+func newSearch(ctx context.Context, m dyn.Map, s SearchSettings) (*search, error) {
 	if err := m.Validate(); err != nil {
 		return nil, err
 	}
@@ -146,7 +147,7 @@ func newSearch(m dyn.Map, s SearchSettings) (*search, error) {
 		return nil, err
 	}
 	newton.Scale = slices.Repeat(r.scale(), s.Period)
-	equations := newEquations(m, s.Period)
+	equations := newEquations(ctx, m, s.Period)
 	inside := make([]float64, m.Dim)
 	for i, u := range dyn.Uniform(m.Dim, 0, 1, 0) {
 		inside[i] = r.lower[i] + u*r.width[i]
@@ -206,12 +207,9 @@ func (s *search) resolution(root solve.Root) float64 {
 	return shooting.Resolution(root)
 }
 
-func (s *search) cycles(ctx context.Context) ([]Cycle, error) {
+func (s *search) cycles() ([]Cycle, error) {
 	var cycles []Cycle
 	for _, orbit := range s.guesser.found {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
 		first := s.region.first(orbit) * s.equations.Dim
 		cycle, err := newCycle(s.equations, slices.Concat(orbit[first:], orbit[:first]))
 		if err != nil {

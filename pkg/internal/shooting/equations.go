@@ -4,6 +4,8 @@
 package shooting
 
 import (
+	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -59,16 +61,17 @@ type Map struct {
 // which each evaluation copies to Params. It serves one goroutine.
 type Equations struct {
 	Map
-	Period int   // the number of points
-	Free   []int // the positions of the free parameters in Params
+	Context context.Context // once it is cancelled, methods return early with useless values
+	Period  int             // the number of points
+	Free    []int           // the positions of the free parameters in Params
 
 	point, block, paramBlock []float64
 }
 
 // New returns the equations of the orbits of m that have that period.
-func New(m Map, period int, free ...int) *Equations {
+func New(ctx context.Context, m Map, period int, free ...int) *Equations {
 	m.Params = slices.Clone(m.Params)
-	return &Equations{m, period, free, make([]float64, m.Dim), make([]float64, m.Dim*m.Dim), make([]float64, m.Dim*len(m.Params))}
+	return &Equations{m, ctx, period, free, make([]float64, m.Dim), make([]float64, m.Dim*m.Dim), make([]float64, m.Dim*len(m.Params))}
 }
 
 // Size returns the number of equations, which is the length of an orbit.
@@ -109,6 +112,9 @@ func (e *Equations) Evaluate(f []float64, jac *solve.Matrix, x []float64) {
 // AddStep adds to jac, from that row on, the derivatives of the defect of one
 // step. Its two points and the free parameters begin at those positions in x.
 func (e *Equations) AddStep(jac *solve.Matrix, row int, x []float64, from, to, params int) {
+	if e.Context.Err() != nil {
+		return
+	}
 	point := x[from : from+e.Dim]
 	e.JacobianAt(e.block, point)
 	jac.AddBlock(row, from, e.Dim, e.block)
@@ -129,7 +135,7 @@ func (e *Equations) Jacobians(x []float64) []float64 {
 	e.setParams(x)
 	size := len(e.block)
 	all := make([]float64, e.Period*size)
-	for k := range e.Period {
+	for k := 0; k < e.Period && e.Context.Err() == nil; k++ {
 		e.JacobianAt(all[k*size:(k+1)*size], e.Point(x, k))
 	}
 	return all
@@ -160,6 +166,9 @@ func (e *Equations) Residual(x []float64) float64 {
 // Gap returns the greatest difference, in any coordinate, between point k of
 // orbit a and point k+shift of orbit b. It stops early once that passes limit.
 func (e *Equations) Gap(a, b []float64, shift int, limit float64) float64 {
+	if e.Context.Err() != nil {
+		return math.Inf(1)
+	}
 	gap, difference := 0.0, e.block[:e.Dim]
 	for k := 0; k < e.Period && gap <= limit; k++ {
 		e.Displacement(difference, e.Point(a, k), e.Point(b, (k+shift)%e.Period))

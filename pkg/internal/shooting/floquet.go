@@ -2,6 +2,7 @@ package shooting
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"math"
 	"math/cmplx"
@@ -33,6 +34,7 @@ const (
 // triangular, J_k·Q_k = Q_(k+1)·R_k, and parts the multipliers into groups of
 // like modulus, each with a small product of its own.
 type floquet struct {
+	ctx               context.Context
 	n, period, sweeps int
 	q, r              []float64  // Q_0 to Q_period, and R_0 to R_(period-1)
 	closing           *mat.Dense // Q_0ᵀ·Q_period, which is block diagonal
@@ -54,30 +56,48 @@ func (e *Equations) Floquet(x []float64) ([]complex128, []*mat.CDense, error) {
 	if check.AllFinite("", jacobians) != nil {
 		return nil, nil, errors.New("the map's Jacobian is not finite on the orbit")
 	}
-	f := &floquet{n: n, period: len(jacobians) / (n * n), r: slices.Clone(jacobians)}
-	bounds := []int{0, n}
+	f := &floquet{ctx: e.Context, n: n, period: e.Period, r: slices.Clone(jacobians)}
+	eigenvectors, err := solve.Detach(f.ctx, n, func() ([]*mat.CDense, error) { return f.decompose(jacobians) })
+	if err = cmp.Or(f.ctx.Err(), err); err != nil {
+		return nil, nil, err
+	}
+	multipliers := make([]complex128, n)
+	for j, m := range f.modes {
+		multipliers[j] = m.multiplier
+	}
+	return multipliers, eigenvectors, nil
+}
+
+// decompose finds the modes, and returns their eigenvectors at each point.
+func (f *floquet) decompose(jacobians []float64) ([]*mat.CDense, error) {
+	n, bounds := f.n, []int{0, f.n}
 	if f.period > 1 && n > 1 {
 		bounds = f.triangularize(jacobians)
 	}
 	for g := range len(bounds) - 1 {
 		if err := f.solveGroup(bounds[g], bounds[g+1]); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
 	slices.SortStableFunc(f.modes, func(a, b mode) int { return cmp.Compare(cmplx.Abs(b.multiplier), cmplx.Abs(a.multiplier)) })
-	multipliers, eigenvectors := make([]complex128, n), make([]*mat.CDense, f.period)
+	eigenvectors := make([]*mat.CDense, f.period)
 	for k := range eigenvectors {
+		if err := f.ctx.Err(); err != nil {
+			return nil, err
+		}
 		eigenvectors[k] = mat.NewCDense(n, n, nil)
 	}
 	for j, m := range f.modes {
-		multipliers[j] = m.multiplier
 		vectors := f.carry(m)
+		if err := f.ctx.Err(); err != nil {
+			return nil, err
+		}
 		phase := leadingPhase(vectors[:n])
 		for i, v := range vectors {
 			eigenvectors[i/n].Set(i%n, j, v*phase+0) // adding 0 clears a negative zero
 		}
 	}
-	return multipliers, eigenvectors, nil
+	return eigenvectors, nil
 }
 
 func (f *floquet) factor(all []float64, k int) blas64.General {
@@ -101,6 +121,9 @@ func (f *floquet) triangularize(jacobians []float64) (bounds []int) {
 		f.sweeps++
 		copy(first.Data, last.Data)
 		for k := range f.period {
+			if f.ctx.Err() != nil {
+				return nil
+			}
 			next, r := f.factor(f.q, k+1), f.factor(f.r, k)
 			blas64.Gemm(blas.NoTrans, blas.NoTrans, 1, f.factor(jacobians, k), f.factor(f.q, k), 0, next)
 			lapack64.Geqrf(next, tau, work, len(work))
@@ -134,6 +157,9 @@ func (f *floquet) solveGroup(first, end int) error {
 	}
 	exponent := 0 // kept apart, since a long product can overflow on its way
 	for k := range f.period {
+		if err := f.ctx.Err(); err != nil {
+			return err
+		}
 		block := blas64.General{Rows: size, Cols: size, Stride: f.n, Data: f.factor(f.r, k).Data[first*f.n+first:]}
 		blas64.Gemm(blas.NoTrans, blas.NoTrans, 1, block, product.RawMatrix(), 0, next.RawMatrix())
 		product, next = next, product
@@ -208,7 +234,7 @@ func (f *floquet) carry(m mode) []complex128 {
 			}
 		}
 		z, turned = turned, z
-		for k := f.period - 1; k >= 0; k-- {
+		for k := f.period - 1; k >= 0 && f.ctx.Err() == nil; k-- {
 			f.pullBack(z, k)
 			for i := 0; i < n && sweep == sweeps; i++ {
 				for j, w := range f.factor(f.q, k).Data[i*n : i*n+end] {

@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/blas"
@@ -52,8 +53,9 @@ type Factors struct {
 }
 
 // Factor factors the square matrix a. scale holds the typical size of each
-// unknown, or is nil. It reports whether every element of a is finite.
-func (f *Factors) Factor(a *Matrix, scale []float64) bool {
+// unknown, or is nil. It fails if an element of a is not finite, or if ctx is
+// cancelled.
+func (f *Factors) Factor(ctx context.Context, a *Matrix, scale []float64) bool {
 	n, filled := len(a.rows), 0
 	f.scale, f.rowScale, f.work = scale, resize(f.rowScale, n), resize(f.work, n)
 	for i, row := range a.rows {
@@ -74,19 +76,24 @@ func (f *Factors) Factor(a *Matrix, scale []float64) bool {
 		filled += len(row)
 	}
 	if f.isDense = n > 48 && filled > n*n/10; f.isDense {
-		f.factorDense(a)
-		return true
+		return f.factorDense(ctx, a)
 	}
 	f.triangle.Reset(n)
 	f.order, f.ends, f.pivotRows, f.operations = f.order[:0], f.ends[:0], f.pivotRows[:0], f.operations[:0]
 	long := 16 + 4*filled/n
 	for i, row := range a.rows {
+		if i%8 == 7 && ctx.Err() != nil {
+			return false
+		}
 		if len(row) <= long {
 			f.record(i, f.rotateIn(f.scaled(a, i)))
 		}
 	}
 	for i, row := range a.rows {
 		if len(row) > long {
+			if ctx.Err() != nil {
+				return false
+			}
 			f.record(i, f.eliminate(f.scaled(a, i)))
 		}
 	}
@@ -196,7 +203,7 @@ func (f *Factors) eliminate(row []entry) int {
 	return -1
 }
 
-func (f *Factors) factorDense(a *Matrix) {
+func (f *Factors) factorDense(ctx context.Context, a *Matrix) bool {
 	n := len(a.rows)
 	f.lu = blas64.General{Rows: n, Cols: n, Stride: n, Data: resize(f.lu.Data, n*n)}
 	f.pivots = resize(f.pivots, n)
@@ -206,14 +213,17 @@ func (f *Factors) factorDense(a *Matrix) {
 			f.lu.Data[i*n+e.col] = e.value
 		}
 	}
-	if lapack64.Getrf(f.lu, f.pivots) {
-		return
+	lu, pivots := f.lu, f.pivots
+	if _, err := Detach(ctx, n, func() (bool, error) { return lapack64.Getrf(lu, pivots), nil }); err != nil {
+		f.lu, f.pivots = blas64.General{}, nil
+		return false
 	}
 	for i := range n {
 		if f.lu.Data[i*n+i] == 0 {
 			f.lu.Data[i*n+i] = tinyPivot
 		}
 	}
+	return true
 }
 
 // Solve sets x to the solution of a·x = b. The two must not overlap. If a is

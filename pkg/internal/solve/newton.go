@@ -98,8 +98,8 @@ func (w *Solver) Newton(ctx context.Context, sys System, guess []float64, s Sett
 		}
 		w.jacobian.Reset(len(w.x))
 		sys(w.f, &w.jacobian, w.x)
-		if !check.IsFinite(MaxNorm(w.f)) || !w.factors.Factor(&w.jacobian, w.scale) {
-			return Root{}, w.failure(NotFinite, iteration)
+		if !check.IsFinite(MaxNorm(w.f)) || !w.factors.Factor(ctx, &w.jacobian, w.scale) {
+			return Root{}, cmp.Or(ctx.Err(), w.failure(NotFinite, iteration))
 		}
 		if iteration == limit {
 			return Root{}, w.failure("Newton's method ran out of iterations", iteration)
@@ -111,6 +111,9 @@ func (w *Solver) Newton(ctx context.Context, sys System, guess []float64, s Sett
 			damping = 1
 		}
 		for !w.monotone(damping, length) {
+			if err := ctx.Err(); err != nil {
+				return Root{}, err
+			}
 			if (size <= 100*tolerance || w.atRoundingLevel(w.f)) && MaxNorm(w.f) <= maxResidual {
 				return w.root(size, iteration)
 			}

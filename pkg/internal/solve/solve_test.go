@@ -42,7 +42,7 @@ func TestFactorsAgreeWithGonum(t *testing.T) {
 		if err := want.SolveVec(a.Dense(n), mat.NewVecDense(n, b)); err != nil {
 			t.Fatal(err)
 		}
-		factors.Factor(&a, uniform(n, 0.1, 10, seed))
+		factors.Factor(t.Context(), &a, uniform(n, 0.1, 10, seed))
 		factors.Solve(x, b)
 		if miss := floats.Distance(x, want.RawVector().Data, 2) / floats.Norm(x, 2); !(miss < 1e-13*mat.Cond(a.Dense(n), 2)) {
 			t.Errorf("seed %d, size %d: relative error %g", seed, n, miss)
@@ -68,7 +68,7 @@ func TestFactorsAreStableAndSparseOnALongOrbit(t *testing.T) {
 		}
 	}
 	var factors Factors
-	factors.Factor(&a, nil)
+	factors.Factor(t.Context(), &a, nil)
 	factors.Solve(x, b)
 	filled := 0
 	for _, row := range factors.triangle.rows {

@@ -104,12 +104,12 @@ func (c *Curve) bordered(origin, normal []float64) System {
 }
 
 // tangent returns the unit tangent at x that agrees with direction, or nil.
-func (c *Curve) tangent(x, direction []float64) []float64 {
+func (c *Curve) tangent(ctx context.Context, x, direction []float64) []float64 {
 	w := &c.solver
 	w.begin(c.bordered(x, direction), x, c.Newton.Scale)
 	w.jacobian.Reset(len(x))
 	w.sys(w.f, &w.jacobian, w.x)
-	if !w.factors.Factor(&w.jacobian, w.scale) {
+	if !w.factors.Factor(ctx, &w.jacobian, w.scale) {
 		return nil
 	}
 	tangent := make([]float64, len(x))
@@ -197,7 +197,7 @@ func newTracer(sys System, start []float64, s TraceSettings) *tracer {
 }
 
 func (t *tracer) begin(ctx context.Context, start []float64) error {
-	if t.tangent = t.curve.tangent(start, t.Direction); t.tangent == nil {
+	if t.tangent = t.curve.tangent(ctx, start, t.Direction); t.tangent == nil {
 		return t.curve.solver.failure("the curve has no tangent at its start", 0)
 	}
 	root, err := t.curve.Cut(ctx, start, t.tangent)
@@ -207,7 +207,7 @@ func (t *tracer) begin(ctx context.Context, start []float64) error {
 	// A start that is already a root keeps its digits, and its place on a bound.
 	if t.x = root.X; root.Iterations <= 1 && root.Step <= cmp.Or(t.Newton.Tolerance, 1e-10) {
 		t.x = slices.Clone(start)
-	} else if tangent := t.curve.tangent(t.x, t.tangent); tangent != nil {
+	} else if tangent := t.curve.tangent(ctx, t.x, t.tangent); tangent != nil {
 		t.tangent = tangent
 	}
 	t.first, t.firstTangent = t.x, t.tangent
@@ -238,7 +238,7 @@ func (t *tracer) advance(ctx context.Context) (End, error) {
 		if length > 2*t.Step || (length > 1000*t.MinStep && t.curve.dot(chord, t.tangent) < math.Cos(maxTurn)*length) {
 			continue
 		}
-		tangent, turn := t.curve.tangent(root.X, t.tangent), math.Pi
+		tangent, turn := t.curve.tangent(ctx, root.X, t.tangent), math.Pi
 		if tangent != nil {
 			turn = math.Acos(min(1, t.curve.dot(tangent, t.tangent)))
 		}
