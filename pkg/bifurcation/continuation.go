@@ -39,6 +39,8 @@ type continuation struct {
 	bounds       []solve.Bound
 	last, next   sample
 	firstTangent []float64
+	reversal     []float64 // where the coming step reverses the orientation, or nil
+	retried      bool      // the coming step was refused once for ending on a multiplier of 1
 	warnings     []string
 }
 
@@ -46,7 +48,10 @@ type continuation struct {
 func (w *continuation) run(ctx context.Context, start []float64, s solve.TraceSettings, yield func(sample) bool) (solve.End, error) {
 	w.curve = solve.Curve{System: w.Evaluate, Newton: w.newton, Scale: s.Scale}
 	w.bounds = s.Bounds
-	s.Accept = w.accept
+	if w.rule.Jacobian == nil {
+		s.Resolution = 1e-5
+	}
+	s.Accept, s.BranchPoint = w.accept, func(x []float64) { w.reversal = x }
 	s.Visit = func(x, tangent []float64) error {
 		samples, ends, err := w.visit(ctx, x, tangent)
 		if err != nil {
@@ -82,6 +87,11 @@ func (w *continuation) accept(x []float64) bool {
 		return false
 	}
 	w.next = next
+	// A step that ends on a multiplier of 1 cannot tell which side it is on.
+	if math.Abs(excess(next.Cycle)) < 2*w.rounding() && !w.retried {
+		w.retried = true
+		return false
+	}
 	return multiplierShift(w.last.Cycle.Multipliers, next.Cycle.Multipliers) <= maxMultiplierShift
 }
 
@@ -99,16 +109,45 @@ func (w *continuation) visit(ctx context.Context, x, tangent []float64) (samples
 		}
 		return []sample{next}, false, nil
 	}
-	samples = append(w.crossings(ctx, w.last, next, next, bisections), next)
+	samples = append(w.withBranchPoint(w.crossings(ctx, w.last, next, next, bisections)), next)
 	if solve.MaxNorm(w.splitting(x)) < solve.MaxNorm(w.splitting(w.last.x)) {
 		var flip Point
 		if flip, ends = w.periodHalving(ctx, next); ends {
 			samples = append(samples, sample{Point: flip, length: next.length})
 		}
 	}
-	w.last = next
+	w.last, w.retried = next, false
 	return samples, ends, ctx.Err()
 }
+
+// withBranchPoint adds to a step's bifurcations the branch point that reversed
+// its orientation, unless that is among them. On the curved branch of a pitchfork
+// the multiplier only touches 1, so no change of stability shows it.
+func (w *continuation) withBranchPoint(found []sample) []sample {
+	x := w.reversal
+	if w.reversal = nil; x == nil {
+		return found
+	}
+	s, err := w.sample(x)
+	coincides := func(other sample) bool {
+		return (other.Kind == Fold || other.Kind == BranchPoint) && w.curve.Distance(other.x, x) < 1e-3
+	}
+	// At the start itself, the orientation may be only rounding.
+	if err != nil || s.length < 1e-5 || slices.ContainsFunc(found, func(other sample) bool { return coincides(other) && other.Kind == BranchPoint }) {
+		return found
+	}
+	multipliers := s.Cycle.Multipliers
+	s.mark(BranchPoint, 1, eigenvector(s.Cycle, argMin(len(multipliers), func(i int) float64 { return cmplx.Abs(multipliers[i] - 1) })))
+	if cmplx.Abs(multipliers[s.Critical]-1) > 1e-2 {
+		w.warnings = append(w.warnings, fmt.Sprintf("another branch is too close to tell apart near %s = %.10g; rescale the map, or narrow the range", s.Param, s.Value))
+		return found
+	}
+	found = append(slices.DeleteFunc(found, coincides), s)
+	slices.SortStableFunc(found, byLength)
+	return found
+}
+
+func byLength(a, b sample) int { return cmp.Compare(a.length, b.length) }
 
 // periodHalving returns the flip at which the orbit merges with one of half its
 // period, if s has all but reached one.
@@ -144,10 +183,38 @@ func (w *continuation) inBounds(value float64) bool {
 	})
 }
 
+// excess returns μ − 1 for a real multiplier μ that is alone near 1, or else NaN.
+func excess(c periodic.Cycle) float64 {
+	nearOne := func(mu complex128) bool { return math.Abs(real(mu)-1)+math.Abs(imag(mu)) < 1e-3 }
+	i := slices.IndexFunc(c.Multipliers, nearOne)
+	if i < 0 || slices.ContainsFunc(c.Multipliers[i+1:], nearOne) {
+		return math.NaN()
+	}
+	return real(c.Multipliers[i]) - 1
+}
+
+// rounding returns the error of such a multiplier.
+func (w *continuation) rounding() float64 {
+	if w.rule.Jacobian == nil {
+		return 1e-9
+	}
+	return 1e-13
+}
+
+// unstable is Cycle.Unstable without its margin at a lone multiplier of 1, so that
+// the count changes in the very step in which the branch folds.
+func (w *continuation) unstable(c periodic.Cycle) int {
+	n := c.Unstable()
+	if e := excess(c); e > w.rounding() && n < len(c.Multipliers) && real(c.Multipliers[n])-1 == e {
+		n++
+	}
+	return n
+}
+
 // stability changes when a multiplier crosses the unit circle, even if another
 // of a different kind crosses back, and not when two meet off it.
-func stability(c periodic.Cycle) [2]int {
-	unstable, reversing := c.Unstable(), 0
+func (w *continuation) stability(c periodic.Cycle) [2]int {
+	unstable, reversing := w.unstable(c), 0
 	for _, mu := range c.Multipliers[:unstable] {
 		if real(mu) < 0 {
 			reversing++
@@ -159,23 +226,23 @@ func stability(c periodic.Cycle) [2]int {
 // crossings returns the bifurcations between a and b, in order. They are part
 // of the step from w.last to end.
 func (w *continuation) crossings(ctx context.Context, a, b, end sample, depth int) []sample {
-	if stability(a.Cycle) == stability(b.Cycle) {
+	if w.stability(a.Cycle) == w.stability(b.Cycle) {
 		return nil
 	}
 	if depth > 0 {
 		chord := floats.SubTo(make([]float64, len(a.x)), end.x, w.last.x)
-		if root, err := w.curve.Cut(ctx, between(a.x, b.x, 0.5), chord); err == nil && w.curve.Distance(root.X, a.x) < w.curve.Distance(b.x, a.x) {
+		if root, err := w.curve.Cut(ctx, solve.Between(a.x, b.x, 0.5), chord); err == nil && w.curve.Distance(root.X, a.x) < w.curve.Distance(b.x, a.x) {
 			if middle, err := w.sample(root.X); err == nil {
 				return append(w.crossings(ctx, a, middle, end, depth-1), w.crossings(ctx, middle, b, end, depth-1)...)
 			}
 		}
 	}
-	if a.Cycle.Unstable() > b.Cycle.Unstable() {
+	if w.unstable(a.Cycle) > w.unstable(b.Cycle) {
 		a, b = b, a
 	}
 	var found []sample
-	missed := a.Cycle.Unstable() == b.Cycle.Unstable()
-	for i := a.Cycle.Unstable(); i < b.Cycle.Unstable(); i++ {
+	missed := w.unstable(a.Cycle) == w.unstable(b.Cycle)
+	for i := w.unstable(a.Cycle); i < w.unstable(b.Cycle); i++ {
 		if imag(b.Cycle.Multipliers[i]) < -almostReal {
 			continue // its conjugate stands for the pair
 		}
@@ -189,7 +256,7 @@ func (w *continuation) crossings(ctx context.Context, a, b, end sample, depth in
 		w.warnings = append(w.warnings, fmt.Sprintf("the type changes between %s and %s near %s = %.10g, but no multiplier was found on the unit circle; the map may have a corner there",
 			a.Cycle.Type(), b.Cycle.Type(), b.Param, b.Value))
 	}
-	slices.SortStableFunc(found, func(a, b sample) int { return cmp.Compare(a.length, b.length) })
+	slices.SortStableFunc(found, byLength)
 	return found
 }
 
@@ -208,7 +275,7 @@ func (w *continuation) crossing(ctx context.Context, inside, outside, end sample
 	}
 	// At a branch point Newton's method is singular, and interpolation must do.
 	from, to := cmplx.Abs(inside.Cycle.Multipliers[i]), cmplx.Abs(mu)
-	x, target := between(inside.x, outside.x, (1-from)/(to-from)), kind.nearest(mu)
+	x, target := solve.Between(inside.x, outside.x, (1-from)/(to-from)), kind.nearest(mu)
 	if kind != BranchPoint {
 		c, guess := newCondition(w.family, outside.x, kind, mu, v)
 		if root, err := c.polish(ctx, guess); err == nil && w.curve.Distance(root[:len(x)], outside.x) <= end.length-w.last.length {
@@ -221,9 +288,4 @@ func (w *continuation) crossing(ctx context.Context, inside, outside, end sample
 	}
 	s.mark(kind, target, v)
 	return s, cmplx.Abs(s.Cycle.Multipliers[s.Critical]-target) < 1e-3 && s.Cycle.Residual <= 1e-8*w.size
-}
-
-func between(a, b []float64, fraction float64) []float64 {
-	x := floats.SubTo(make([]float64, len(a)), b, a)
-	return floats.AddScaledTo(x, a, fraction, x)
 }

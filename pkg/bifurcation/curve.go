@@ -73,6 +73,9 @@ func FollowCurve(ctx context.Context, start Point, xParam, yParam string, s Curv
 	trace := c.trace(s.MaxStep, maxPoints, s.Upper[0]-s.Lower[0], s.Upper[1]-s.Lower[1])
 	trace.Bounds, trace.Direction = []solve.Bound{xBound, yBound}, make([]float64, len(x))
 	trace.Direction[yBound.Index] = 1
+	if c.rule.Jacobian == nil { // the root of the error in the multipliers
+		trace.Resolution = 1e-4
+	}
 	if c.kind == NeimarkSacker {
 		angle := x[len(x)-1]
 		trace.Scale = append(trace.Scale, math.Pi)

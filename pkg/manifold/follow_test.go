@@ -84,3 +84,18 @@ func TestTheCurveInT1IsALoopWithFourFolds(t *testing.T) {
 	}
 	nearPoint(t, "the folds", folds, []float64{0.7134, 0.2840, 0.7281, 0.2931}, 3e-4)
 }
+
+// The branches meet where p·q − q³ + 1e-6 = 0, which is an imperfect pitchfork.
+func TestFollowKeepsToItsSideOfANearCrossing(t *testing.T) {
+	m, first, second := squares(3)
+	circle := m.Func
+	m.Func = func(dst, x, p []float64) {
+		circle(dst, x, []float64{math.Sqrt(1 + p[0]*p[1] - p[1]*p[1]*p[1] + 1e-6), 0, 0})
+	}
+	x := must(manifold.Intersect(t.Context(), m.With("p", 0.25).With("q", -0.5), manifold.Seed{Branch: first, Offset: 2.6e-7, Steps: 12},
+		manifold.Seed{Branch: second, Offset: 6.5e-8, Steps: 13}, []string{"p"}, manifold.Settings{}))(t)
+	path := must(manifold.Follow(t.Context(), x, []string{"p", "q"}, manifold.FollowSettings{Lower: []float64{-0.3, -1}, Upper: []float64{0.3, 1}}))(t)
+	near(t, "p at the first end", path.Values.At(0, 0), 0.3, 0)
+	near(t, "p at the last end", path.Values.At(len(path.Drifts)-1, 0), 0.3, 0)
+	near(t, "the greatest q", slices.Max(mat.Col(nil, 1, path.Values)), -1e-6/0.3, 1e-6)
+}

@@ -131,10 +131,10 @@ func newEquations(ctx context.Context, m dyn.Map, period int) *shooting.Equation
 // checkMap tries the map's Func at a point, and its finite differences on the
 // scale of those sizes.
 func checkMap(m dyn.Map, e *shooting.Equations, point, sizes []float64) error {
-	if err := probe.Func(m.Func, e.Wrapped(point), e.Params); err != nil || m.Jacobian != nil {
+	if err := probe.Func(e.Func, e.Wrapped(point), e.Params); err != nil || m.Jacobian != nil {
 		return err
 	}
-	image := func(dst, x []float64) { m.Func(dst, e.Wrapped(x), e.Params) }
+	image := func(dst, x []float64) { e.Func(dst, e.Wrapped(x), e.Params) }
 	column := func(j int) []float64 {
 		jacobian := mat.NewDense(m.Dim, m.Dim, nil)
 		e.JacobianAt(jacobian.RawMatrix().Data, point)

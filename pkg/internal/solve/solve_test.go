@@ -44,6 +44,10 @@ func TestFactorsAgreeWithGonum(t *testing.T) {
 		}
 		factors.Factor(t.Context(), &a, uniform(n, 0.1, 10, seed))
 		factors.Solve(x, b)
+		logSize, sign := factors.logDet()
+		if wantSize, wantSign := mat.LogDet(a.Dense(n)); sign != wantSign || !(math.Abs(logSize-wantSize) < 1e-8) {
+			t.Errorf("seed %d: the determinant is %v·exp(%v), want %v·exp(%v)", seed, sign, logSize, wantSign, wantSize)
+		}
 		if miss := floats.Distance(x, want.RawVector().Data, 2) / floats.Norm(x, 2); !(miss < 1e-13*mat.Cond(a.Dense(n), 2)) {
 			t.Errorf("seed %d, size %d: relative error %g", seed, n, miss)
 		}
@@ -157,4 +161,19 @@ func TestTraceEnds(t *testing.T) {
 	if _, err = trace(ctx, TraceSettings{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: %v", err)
 	}
+}
+
+func TestDetachAbandonsWorkAndPassesOnAPanic(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	release := make(chan struct{})
+	defer close(release)
+	if _, err := Detach(ctx, 1000, func() (int, error) { cancel(); <-release; return 1, nil }); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	defer func() {
+		if cause := recover(); cause != "cause" {
+			t.Errorf("recovered %v", cause)
+		}
+	}()
+	_, _ = Detach(t.Context(), 1000, func() (int, error) { panic("cause") })
 }

@@ -63,6 +63,12 @@ type TraceSettings struct {
 	// Accept, if set, may refuse the next point, which halves the step. Steps
 	// below 1000·MinStep are taken whatever it says.
 	Accept func(x []float64) bool
+	// Resolution is the arclength within which two curves are taken to cross.
+	// If they pass farther apart, Trace keeps to its own. 0 means 1e-6.
+	Resolution float64
+	// BranchPoint, if set, receives each point where another curve crosses,
+	// before Visit receives the end of that step.
+	BranchPoint func(x []float64)
 	// Visit receives each point, the start first, and its tangent, of one
 	// unit of arclength. It may keep both, and must change neither. It may
 	// change the equations in any way that leaves their roots alone.
@@ -103,23 +109,24 @@ func (c *Curve) bordered(origin, normal []float64) System {
 	}
 }
 
-// tangent returns the unit tangent at x that agrees with direction, or nil.
-func (c *Curve) tangent(ctx context.Context, x, direction []float64) []float64 {
+// orient finds the tangent at x that agrees with direction. It is nil if there is none.
+func (c *Curve) orient(ctx context.Context, x, direction []float64) orientedPoint {
 	w := &c.solver
 	w.begin(c.bordered(x, direction), x, c.Newton.Scale)
 	w.jacobian.Reset(len(x))
 	w.sys(w.f, &w.jacobian, w.x)
 	if !w.factors.Factor(ctx, &w.jacobian, w.scale) {
-		return nil
+		return orientedPoint{x: x}
 	}
 	tangent := make([]float64, len(x))
 	w.factors.Solve(tangent, axis(len(x), len(x)-1))
 	length := c.norm(tangent)
 	if !(length > 0) || math.IsInf(length, 0) {
-		return nil
+		return orientedPoint{x: x}
 	}
 	floats.Scale(1/length, tangent)
-	return tangent
+	logSize, sign := w.factors.logDet()
+	return orientedPoint{x, tangent, sign, logSize + math.Log(length)}
 }
 
 func (c *Curve) dot(a, b []float64) float64 {
@@ -148,6 +155,7 @@ func axis(n, index int) []float64 {
 // Keller's pseudo-arclength continuation; see Allgower and Georg, Numerical
 // Continuation Methods (1990). The curve is closed when it returns to its start
 // in every unknown, so strands that are close in some of them do not mislead it.
+// Nor does it step across to a curve that passes close by: see orientedPoint.
 //
 // The error is the context's, Visit's or a [*Failure].
 func Trace(ctx context.Context, sys System, start []float64, s TraceSettings) (End, error) {
@@ -179,7 +187,8 @@ type tracer struct {
 	curve Curve
 	TraceSettings
 	first, firstTangent []float64 // the start, and the tangent there
-	x, tangent          []float64
+	orientedPoint                 // the last one
+	decay               float64   // the relative rate at which its determinant was falling
 }
 
 func newTracer(sys System, start []float64, s TraceSettings) *tracer {
@@ -191,13 +200,13 @@ func newTracer(sys System, start []float64, s TraceSettings) *tracer {
 	if s.Displacement == nil {
 		s.Displacement = func(dst, a, b []float64) { floats.SubTo(dst, a, b) }
 	}
-	t := &tracer{curve: Curve{System: sys, Newton: s.Newton, Scale: make([]float64, len(start))}, TraceSettings: s}
+	t := &tracer{curve: Curve{System: sys, Newton: s.Newton, Scale: make([]float64, len(start))}, TraceSettings: s, decay: math.Inf(1)}
 	setScale(t.curve.Scale, s.Scale, start)
 	return t
 }
 
 func (t *tracer) begin(ctx context.Context, start []float64) error {
-	if t.tangent = t.curve.tangent(ctx, start, t.Direction); t.tangent == nil {
+	if t.orientedPoint = t.curve.orient(ctx, start, t.Direction); t.tangent == nil {
 		return t.curve.solver.failure("the curve has no tangent at its start", 0)
 	}
 	root, err := t.curve.Cut(ctx, start, t.tangent)
@@ -207,8 +216,8 @@ func (t *tracer) begin(ctx context.Context, start []float64) error {
 	// A start that is already a root keeps its digits, and its place on a bound.
 	if t.x = root.X; root.Iterations <= 1 && root.Step <= cmp.Or(t.Newton.Tolerance, 1e-10) {
 		t.x = slices.Clone(start)
-	} else if tangent := t.curve.tangent(ctx, t.x, t.tangent); tangent != nil {
-		t.tangent = tangent
+	} else if p := t.curve.orient(ctx, t.x, t.tangent); p.tangent != nil {
+		t.orientedPoint = p
 	}
 	t.first, t.firstTangent = t.x, t.tangent
 	t.curve.Newton.MaxIterations, t.curve.Newton.MinDamping = cmp.Or(t.Newton.MaxIterations, 10), cmp.Or(t.Newton.MinDamping, 1)
@@ -238,20 +247,23 @@ func (t *tracer) advance(ctx context.Context) (End, error) {
 		if length > 2*t.Step || (length > 1000*t.MinStep && t.curve.dot(chord, t.tangent) < math.Cos(maxTurn)*length) {
 			continue
 		}
-		tangent, turn := t.curve.tangent(ctx, root.X, t.tangent), math.Pi
-		if tangent != nil {
-			turn = math.Acos(min(1, t.curve.dot(tangent, t.tangent)))
+		to, turn := t.curve.orient(ctx, root.X, t.tangent), math.Pi
+		if to.tangent != nil {
+			turn = math.Acos(min(1, t.curve.dot(to.tangent, t.tangent)))
 		}
 		if turn > maxTurn {
 			if end != AtBound {
 				continue
 			}
-			tangent = t.tangent // a curve may well end where it is singular
+			to = orientedPoint{x: root.X, tangent: t.tangent} // a curve may well end where it is singular
 		}
 		if t.Accept != nil && t.Step > 1000*t.MinStep && !t.Accept(root.X) {
 			continue
 		}
-		t.x, t.tangent = root.X, tangent
+		if !t.staysOnCurve(ctx, to, length) {
+			continue
+		}
+		t.orientedPoint, t.decay = to, math.Expm1(t.logSize-to.logSize)/length
 		if turn < maxTurn/2 && root.Iterations <= 5 {
 			t.Step = min(t.MaxStep, 1.5*t.Step)
 		}
@@ -309,8 +321,7 @@ func (t *tracer) clip(target []float64) (point []float64, index int) {
 	if index < 0 {
 		return nil, -1
 	}
-	point = floats.SubTo(make([]float64, len(target)), target, t.x)
-	floats.AddScaledTo(point, t.x, fraction, point)
+	point = Between(t.x, target, fraction)
 	point[index] = limit
 	return point, index
 }
