@@ -1,6 +1,7 @@
 package bifurcation_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -60,16 +61,34 @@ func TestFollowKeepsToItsSideOfAnImperfectBifurcation(t *testing.T) {
 
 func TestFollowFindsABranchPointFromEitherBranch(t *testing.T) {
 	for name, c := range map[string]struct{ a, b, outer float64 }{
-		"pitchfork": {0, -1, 0.7}, "transcritical": {-1, 0, 0.5}, "steep pitchfork": {0, -50, 0.1}, "steeper": {0, -5000, 0.01},
+		"pitchfork": {0, -1, 0.7}, "transcritical": {-1, 0, 0.5}, "steep pitchfork": {0, -50, 0.1},
 	} {
 		for _, centre := range []float64{0, 1.3} {
-			tolerance := 1e-8 - 3e-11*c.b // a central difference of b·u³ is wrong by b·h²
 			t.Run(fmt.Sprint(name, centre), func(t *testing.T) {
-				onlyBifurcation(t, unfolding(c.a, c.b, 0, centre), centre+c.outer, bifurcation.BranchPoint, 0, tolerance)
-				onlyBifurcation(t, unfolding(c.a, c.b, 0, centre), centre, bifurcation.BranchPoint, 0, tolerance)
+				onlyBifurcation(t, unfolding(c.a, c.b, 0, centre), centre+c.outer, bifurcation.BranchPoint, 0, 1e-8)
+				onlyBifurcation(t, unfolding(c.a, c.b, 0, centre), centre, bifurcation.BranchPoint, 0, 1e-8)
 			})
 		}
 	}
+}
+
+// The tip of this pitchfork is 1e-4 wide. That is too fine for finite differences,
+// which may stop there with an error, but must not turn off unseen.
+func TestFollowRoundANarrowPitchfork(t *testing.T) {
+	withAndWithoutJacobian(t, unfolding(0, -5000, 0, 1.3), func(t *testing.T, m dyn.Map) {
+		for _, step := range append(dyn.Uniform(12, 0.005, 0.2, 1), 0) {
+			b, err := bifurcation.Follow(t.Context(), m, find(t, m, 1, 1.31), "p", bifurcation.FollowSettings{Lower: -0.6, Upper: 0.6, MaxStep: step})
+			if _, stopped := errors.AsType[*dyn.ConvergenceError](err); stopped && m.Jacobian == nil {
+				near(t, "where it stopped", b.Points[0].Value, 0, 1e-6)
+				continue
+			}
+			if got := kinds(b.Bifurcations); err != nil || !slices.Equal(got, []bifurcation.Kind{bifurcation.BranchPoint}) {
+				t.Fatalf("MaxStep %v: got %v, %v", step, got, err)
+			}
+			near(t, "p", b.Bifurcations[0].Value, 0, 1e-6)
+			near(t, "the far end", b.Points[0].Cycle.Point(0)[0], 1.3-math.Sqrt(0.6/5000), 1e-9)
+		}
+	})
 }
 
 // The multiplier is 1 + 2x², so a step may end where it counts as neutral.

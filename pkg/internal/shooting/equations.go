@@ -50,6 +50,7 @@ func Flatten(field string, points mat.Matrix, dim int) ([]float64, error) {
 // Map is what shooting needs of a dyn.Map that has both its derivatives.
 type Map struct {
 	Dim                           int
+	Names                         []string
 	Params                        []float64
 	Func, Jacobian, ParamJacobian func(dst, x, p []float64)
 	Wrap                          func(x []float64)

@@ -82,11 +82,11 @@ func (f *Factors) Factor(ctx context.Context, a *Matrix, scale []float64) bool {
 	f.order, f.ends, f.pivotRows, f.operations = f.order[:0], f.ends[:0], f.pivotRows[:0], f.operations[:0]
 	long := 16 + 4*filled/n
 	for i, row := range a.rows {
-		if i%8 == 7 && ctx.Err() != nil {
+		if i%256 == 255 && ctx.Err() != nil {
 			return false
 		}
 		if len(row) <= long {
-			f.record(i, f.rotateIn(f.scaled(a, i)))
+			f.record(i, f.rotateIn(ctx, f.scaled(a, i)))
 		}
 	}
 	for i, row := range a.rows {
@@ -97,7 +97,7 @@ func (f *Factors) Factor(ctx context.Context, a *Matrix, scale []float64) bool {
 			f.record(i, f.eliminate(f.scaled(a, i)))
 		}
 	}
-	return true
+	return ctx.Err() == nil
 }
 
 func (f *Factors) columnScale(j int) float64 {
@@ -123,9 +123,10 @@ func (f *Factors) record(row, pivotRow int) {
 }
 
 // rotateIn rotates row, which is f.row, against the triangle until it begins in
-// a column that has no pivot. It returns that column, or -1 if nothing is left.
-func (f *Factors) rotateIn(row []entry) int {
-	for len(row) > 0 {
+// a column that has no pivot. It returns that column, or -1 if nothing is left
+// or ctx is cancelled.
+func (f *Factors) rotateIn(ctx context.Context, row []entry) int {
+	for len(row) > 0 && (len(f.operations)%256 != 255 || ctx.Err() == nil) {
 		j := row[0].col
 		pivot := f.triangle.rows[j]
 		if len(pivot) == 0 {

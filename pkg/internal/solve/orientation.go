@@ -56,11 +56,7 @@ func (c *Curve) branchPoint(ctx context.Context, a, b orientedPoint, resolution 
 			b = middle
 		}
 	}
-	x := Between(a.x, b.x, 1/(1+math.Exp(b.logSize-a.logSize))) // where the determinant vanishes
-	if root, err := c.Cut(ctx, x, a.tangent); err == nil && c.Distance(root.X, x) < resolution/10 {
-		return root.X
-	}
-	return x
+	return Between(a.x, b.x, 1/(1+math.Exp(b.logSize-a.logSize))) // where the determinant vanishes
 }
 
 // split returns a point well between a and b, where the curve runs their way. It
