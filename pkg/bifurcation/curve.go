@@ -37,6 +37,8 @@ type Curve struct {
 	// X and Y hold the first and second parameter from one end to the other,
 	// so that Y increases through the start.
 	X, Y []float64
+	// XParam and YParam name those two parameters.
+	XParam, YParam string
 	// Points holds the bifurcation at each.
 	Points []Point
 	// Closed says that the curve is a loop, whose last orbit is its first.
@@ -87,7 +89,7 @@ func FollowCurve(ctx context.Context, start Point, xParam, yParam string, s Curv
 		c.row, c.column = row, column
 		return c.follow(ctx, x, trace, stepped)
 	})
-	curve := Curve{Points: whole.Points, Closed: whole.End == solve.Closed, Warnings: whole.Warnings}
+	curve := Curve{XParam: xParam, YParam: yParam, Points: whole.Points, Closed: whole.End == solve.Closed, Warnings: whole.Warnings}
 	for _, p := range curve.Points {
 		curve.X, curve.Y = append(curve.X, p.Value), append(curve.Y, p.Map.Params[c.Free[1]].Value)
 	}

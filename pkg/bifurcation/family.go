@@ -142,7 +142,7 @@ func (f *family) point(x []float64) (Point, error) {
 	for i, index := range f.Free {
 		p.Map = p.Map.With(f.rule.Params[index].Name, x[f.Size()+i])
 	}
-	p.Cycle = periodic.Cycle{Period: f.Period, Points: f.Points(x), Residual: f.Residual(x), Multipliers: multipliers, Eigenvectors: eigenvectors}
+	p.Cycle = periodic.Cycle{Period: f.Period, Points: f.Points(x), Residual: f.Residual(x), Multipliers: multipliers, Eigenvectors: eigenvectors, Names: f.rule.Names}
 	return p, cmp.Or(f.Context.Err(), p.Map.Validate())
 }
 

@@ -50,7 +50,8 @@ type Branch struct {
 // short enough that the multipliers move little. One in which the stability
 // changes is bisected to part the crossings, and each is then located by
 // Newton's method. Two that undo each other within one step are missed: lower
-// MaxStep to look closer.
+// MaxStep to look closer. A branch point is found from either of its branches,
+// and a separate branch that passes close by is not mistaken for this one.
 //
 // If the branch cannot be followed to its end, as at a corner of the map, Follow
 // returns the part that it has along with the error.

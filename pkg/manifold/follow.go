@@ -44,6 +44,9 @@ type Path struct {
 	Closed bool
 	// Warnings says if the curve was cut short, or strays from the true branches.
 	Warnings []string
+	// Params names the free parameters. Names and Moduli are the map's, for pictures.
+	Params, Names []string
+	Moduli        []float64
 }
 
 // Follow traces the curve through x in Dim−1 free parameters, both ways, until it
@@ -73,7 +76,9 @@ func Follow(ctx context.Context, x Intersection, free []string, s FollowSettings
 	whole, err := solve.BothWays(trace, func(trace solve.TraceSettings) (solve.Path[pathPoint], error) {
 		return sys.follow(ctx, start, trace, s.Progress)
 	})
-	return newPath(whole, driftLimit*sys.size(start)), err
+	path = newPath(whole, driftLimit*sys.size(start))
+	path.Params, path.Names, path.Moduli = slices.Clone(free), x.Map.Names, x.Map.Moduli
+	return path, err
 }
 
 // unknowns returns the system that x lies on, and its unknowns. It keeps the

@@ -56,6 +56,9 @@ type Curve struct {
 	Length float64
 	// Warnings says why the curve is shorter or coarser than was asked.
 	Warnings []string
+	// Names and Moduli are the map's, for pictures.
+	Names  []string
+	Moduli []float64
 }
 
 // Grow returns the side of an α-branch that b.Direction points to. Negate the
@@ -117,7 +120,7 @@ func (r rule) grow(ctx context.Context, o localBranch, side float64, s GrowSetti
 		return Curve{}, err
 	}
 	g := grower{rule: r, localBranch: o, settings: s, in: make([]float64, r.Dim), out: make([]float64, r.Dim),
-		curve: Curve{Branch: o.branch(), Multiplier: o.multiplier, Warnings: o.warnings()}}
+		curve: Curve{Names: r.Names, Moduli: r.Moduli, Branch: o.branch(), Multiplier: o.multiplier, Warnings: o.warnings()}}
 	g.keep(node{0, o.point}, 0)
 	var piece []node
 	for returns := 0; !g.done; returns++ {

@@ -51,6 +51,9 @@ type Contact struct {
 	Seed  Seed
 	// Warnings lists reasons to doubt the result.
 	Warnings []string
+	// Param names the parameter that was moved, and Names is the map's, for pictures.
+	Param string
+	Names []string
 }
 
 // BracketError reports that the range given to [Touch] holds no first contact.
@@ -112,7 +115,7 @@ func Touch(ctx context.Context, m dyn.Map, b Branch, plane Plane, param string, 
 		}
 		found, err := p.firstCrossing(ctx)
 		if found.Point != nil {
-			found.Value, found.Clear = value, contact.Clear
+			found.Names, found.Param, found.Value, found.Clear = m.Names, param, value, contact.Clear
 			contact = found
 		} else {
 			o, contact.Clear = p.localBranch, value

@@ -38,6 +38,8 @@ type Cycle struct {
 	// Residual is the largest difference, in any coordinate, between the image
 	// of a point and the next point.
 	Residual float64
+	// Names is the map's Names, which label the axes of pictures.
+	Names []string
 }
 
 // Point returns a copy of point k, counting round the cycle, so that Point(-1)

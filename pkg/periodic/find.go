@@ -119,13 +119,15 @@ func newCycle(equations *shooting.Equations, orbit []float64) (Cycle, error) {
 	if err != nil {
 		return Cycle{}, fmt.Errorf("periodic: %w", err)
 	}
-	return Cycle{equations.Period, equations.Points(orbit), multipliers, eigenvectors, equations.Residual(orbit)}, nil
+	return Cycle{equations.Period, equations.Points(orbit), multipliers, eigenvectors, equations.Residual(orbit), equations.Names}, nil
 }
 
 func newEquations(ctx context.Context, m dyn.Map, period int) *shooting.Equations {
 	m.Func = solve.Cancellable(ctx, m.Func)
 	m = m.WithDerivatives()
-	return shooting.New(ctx, shooting.Map{Dim: m.Dim, Params: m.ParamValues(), Func: m.Func, Jacobian: m.Jacobian, Wrap: m.Wrap, Displacement: m.Displacement}, period)
+	return shooting.New(ctx, shooting.Map{
+		Dim: m.Dim, Names: m.Names, Params: m.ParamValues(), Func: m.Func, Jacobian: m.Jacobian, Wrap: m.Wrap, Displacement: m.Displacement,
+	}, period)
 }
 
 // checkMap tries the map's Func at a point, and its finite differences on the
