@@ -207,7 +207,7 @@ func newTracer(sys System, start []float64, s TraceSettings) *tracer {
 
 func (t *tracer) begin(ctx context.Context, start []float64) error {
 	if t.orientedPoint = t.curve.orient(ctx, start, t.Direction); t.tangent == nil {
-		return t.curve.solver.failure("the curve has no tangent at its start", 0)
+		return cmp.Or(ctx.Err(), t.curve.solver.failure("the curve has no tangent at its start", 0))
 	}
 	root, err := t.curve.Cut(ctx, start, t.tangent)
 	if err != nil {
