@@ -43,13 +43,15 @@ type Spectrum struct {
 	// negative frequencies: white noise of variance v has v·Interval at every
 	// frequency, the highest included.
 	Power []float64
-	// StdErr is the standard error of Power, from the scatter of the segments.
-	// It takes them to be independent, so it is too small if they overlap by
-	// much. For a single segment it is NaN.
+	// StdErr is the uncertainty of Power as an estimate of the true density. It
+	// joins the scatter of the segments, widened if they are few or overlap, and
+	// the blurring by the window. A single segment shows no scatter, and gives
+	// NaN; for noise or chaos, its error is as large as Power itself.
 	StdErr []float64
 	// Segments is the number of periodograms in the average.
 	Segments int
-	// Warnings tells of samples that no segment covered.
+	// Warnings tells of samples that no segment covered, and of peaks that are
+	// too sharp for the segments.
 	Warnings []string
 }
 
@@ -65,7 +67,7 @@ type Spectrum struct {
 // P. D. Welch, The use of fast Fourier transform for the estimation of power
 // spectra, IEEE Transactions on Audio and Electroacoustics 15, 70–73 (1967).
 func Power(ctx context.Context, x mat.Matrix, s PowerSettings) (Spectrum, error) {
-	if err := checkColumns(x); err != nil {
+	if err := checkColumns(ctx, x); err != nil {
 		return Spectrum{}, err
 	}
 	samples, columns := x.Dims()
@@ -78,46 +80,54 @@ func Power(ctx context.Context, x mat.Matrix, s PowerSettings) (Spectrum, error)
 		return Spectrum{}, err
 	}
 	interval, hop := cmp.Or(s.Interval, 1), n-s.Overlap
-	scale, perColumn := interval/floats.Dot(weights, weights), 1+(samples-n)/hop
-	transform, segment := newTransform(n), make([]float64, n)
-	// Welford's running mean, and root of the sum of squared deviations.
-	mean, scatter, total := make([]float64, n/2), make([]float64, n/2), columns*perColumn
-	for done := range total {
-		if err := ctx.Err(); err != nil {
-			return Spectrum{}, fmt.Errorf("series: %w", err)
-		}
-		for t := range segment {
-			segment[t] = x.At(done%perColumn*hop+t, done/perColumn)
-		}
-		center(segment)
-		floats.Mul(segment, weights)
-		share := 1 / float64(done+1)
-		weight := math.Sqrt(1 - share)
-		for k, c := range transform(segment)[1:] {
-			deviation := scale*squaredAbs(c) - mean[k]
-			mean[k] += share * deviation
-			scatter[k] = math.Hypot(scatter[k], weight*deviation)
-		}
-		if s.Progress != nil {
-			s.Progress(done+1, total)
-		}
-	}
-	if check.AllFinite("power", mean) != nil {
+	perColumn := 1 + (samples-n)/hop
+	w := welch{weights: weights, transform: newTransform(ctx, n), hop: hop, perColumn: perColumn, segments: columns * perColumn}
+	spectrum := w.average(ctx, x, interval, s.Progress)
+	if check.AllFinite("power", spectrum.Power) != nil && ctx.Err() == nil {
 		return Spectrum{}, errors.New("series: the power overflows; give x or Interval in larger units")
 	}
-	floats.Scale(1/math.Sqrt(float64(total)*float64(total-1)), scatter)
-	spectrum := Spectrum{Frequencies: make([]float64, n/2), Power: mean, StdErr: scatter, Segments: total}
-	for k := range spectrum.Frequencies {
-		spectrum.Frequencies[k] = float64(k+1) / float64(n) / interval
+	w.setErrors(ctx, &spectrum)
+	spectrum.Frequencies = make([]float64, n/2)
+	for k := range upTo(ctx, n/2) {
+		spectrum.Frequencies[k] = float64(k+1) / (float64(n) * interval)
+	}
+	if err := check.First("series", ctx.Err()); err != nil {
+		return Spectrum{}, err
 	}
 	if unused := (samples - n) % hop; unused > 0 {
-		spectrum.Warnings = []string{fmt.Sprintf(
-			"the last %d of %d samples do not fill a segment and were not used; change Segment or Overlap to use them", unused, samples)}
+		spectrum.Warnings = append(spectrum.Warnings, fmt.Sprintf(
+			"the last %d of %d samples do not fill a segment and were not used; change Segment or Overlap to use them", unused, samples))
 	}
 	return spectrum, nil
 }
 
-func checkColumns(x mat.Matrix) error {
+// average returns the mean periodogram. StdErr holds the root of the sum of
+// squared deviations from it, by Welford's method.
+func (w welch) average(ctx context.Context, x mat.Matrix, interval float64, progress func(done, total int)) Spectrum {
+	n, scale := len(w.weights), interval/floats.Dot(w.weights, w.weights)
+	segment, mean, scatter := make([]float64, n), make([]float64, n/2), make([]float64, n/2)
+	for done := 0; done < w.segments && ctx.Err() == nil; done++ {
+		start, column := done%w.perColumn*w.hop, done/w.perColumn
+		for t := range upTo(ctx, n) {
+			segment[t] = x.At(start+t, column)
+		}
+		center(segment)
+		floats.Mul(segment, w.weights)
+		share := 1 / float64(done+1)
+		weight, coefficients := math.Sqrt(1-share), w.transform(segment)[1:]
+		for k := range upTo(ctx, n/2) {
+			deviation := scale*squaredAbs(coefficients[k]) - mean[k]
+			mean[k] += share * deviation
+			scatter[k] = math.Hypot(scatter[k], weight*deviation)
+		}
+		if progress != nil && ctx.Err() == nil {
+			progress(done+1, w.segments)
+		}
+	}
+	return Spectrum{Power: mean, StdErr: scatter, Segments: w.segments}
+}
+
+func checkColumns(ctx context.Context, x mat.Matrix) error {
 	if check.IsNil(x) {
 		return errors.New("series: x is nil")
 	}
@@ -128,14 +138,14 @@ func checkColumns(x mat.Matrix) error {
 	if err := check.First("series", check.AtMost("the number of rows of x", samples, maxSamples)); err != nil {
 		return err
 	}
-	for i := range samples {
+	for i := range upTo(ctx, samples) {
 		for j := range columns {
 			if v := x.At(i, j); !check.IsFinite(v) {
-				return check.First("series", check.Finite(fmt.Sprintf("x[%d, %d]", i, j), v))
+				return notFinite(fmt.Sprintf("x[%d, %d]", i, j), i, v)
 			}
 		}
 	}
-	return nil
+	return check.First("series", ctx.Err())
 }
 
 func (s PowerSettings) check(segment, samples int) error {
@@ -146,6 +156,8 @@ func (s PowerSettings) check(segment, samples int) error {
 		return fmt.Errorf("series: Overlap is %d; it counts samples, and must be from 0 to %d", s.Overlap, segment-1)
 	case s.Interval > 0 && !check.IsFinite(1/s.Interval):
 		return fmt.Errorf("series: Interval is %v, so the frequencies overflow; give it in smaller units", s.Interval)
+	case check.IsFinite(s.Interval) && !check.IsFinite(float64(segment)*s.Interval):
+		return fmt.Errorf("series: Interval is %v, so a segment's duration overflows; give it in larger units", s.Interval)
 	}
 	return check.First("series", check.NonNegative("Interval", s.Interval))
 }
@@ -166,11 +178,13 @@ func (s PowerSettings) weights(n int) ([]float64, error) {
 }
 
 // Band returns a copy of the part of the spectrum whose frequencies are from
-// lower to upper, both included. It may be empty.
+// lower to upper, both included. A frequency that misses an end only by
+// rounding, up to one part in 10⁹, is included too. The band may be empty.
 func (s Spectrum) Band(lower, upper float64) Spectrum {
+	const slack = 1e-9 // well below the spacing of the longest spectrum
 	band := Spectrum{Segments: s.Segments, Warnings: slices.Clone(s.Warnings)}
 	for k, f := range s.Frequencies[:min(len(s.Frequencies), len(s.Power))] {
-		if f >= lower && f <= upper {
+		if f*(1+slack) >= lower && f*(1-slack) <= upper {
 			band.Frequencies, band.Power = append(band.Frequencies, f), append(band.Power, s.Power[k])
 			if k < len(s.StdErr) {
 				band.StdErr = append(band.StdErr, s.StdErr[k])

@@ -5,13 +5,13 @@
 package series
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"math/bits"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
@@ -26,7 +26,21 @@ const (
 
 func checkSeries(x []float64) error {
 	const length = "the length of x"
-	return check.First("series", check.Positive(length, len(x)), check.AtMost(length, len(x), maxSamples), check.AllFinite("x", x))
+	if err := check.First("series", check.Positive(length, len(x)), check.AtMost(length, len(x), maxSamples)); err != nil {
+		return err
+	}
+	for i, v := range x {
+		if !check.IsFinite(v) {
+			return notFinite(fmt.Sprintf("x[%d]", i), i, v)
+		}
+	}
+	return nil
+}
+
+// notFinite does not advise dropping the row, which would shift all later times.
+func notFinite(field string, row int, v float64) error {
+	return fmt.Errorf("series: %s is %v: row %d, counted from 0, has no finite value; "+
+		"the samples must be evenly spaced, so use a stretch without gaps, or fill them by interpolation", field, v, row)
 }
 
 // Autocorrelation returns the autocorrelation of x at lags 0 to maxLag, which
@@ -40,6 +54,12 @@ func checkSeries(x []float64) error {
 //
 // A constant series has no autocorrelation, and gives an error.
 func Autocorrelation(x []float64, maxLag int) ([]float64, error) {
+	return AutocorrelationContext(context.Background(), x, maxLag)
+}
+
+// AutocorrelationContext is [Autocorrelation] for a series of millions of
+// samples, which takes seconds: it stops when ctx is cancelled.
+func AutocorrelationContext(ctx context.Context, x []float64, maxLag int) ([]float64, error) {
 	if err := checkSeries(x); err != nil {
 		return nil, err
 	}
@@ -49,20 +69,12 @@ func Autocorrelation(x []float64, maxLag int) ([]float64, error) {
 	if slices.Min(x) == slices.Max(x) {
 		return nil, errors.New("series: x is constant, so it has no autocorrelation")
 	}
-	// The zeros keep the circular products from wrapping round.
-	padded := make([]float64, powerOfTwo(len(x)+maxLag))
-	copy(padded, x)
-	rescale(padded[:len(x)])
-	center(padded[:len(x)])
-	fft := fourier.NewFFT(len(padded))
-	coefficients := fft.Coefficients(nil, padded)
-	for k, c := range coefficients {
-		coefficients[k] = complex(squaredAbs(c), 0)
-	}
-	sums := fft.Sequence(padded, coefficients)
-	correlation := make([]float64, maxLag+1)
-	for k := range correlation {
-		correlation[k] = sums[k] / sums[0]
+	centered := slices.Clone(x)
+	rescale(centered)
+	center(centered)
+	correlation := lagProducts(ctx, centered, maxLag)
+	if err := check.First("series", ctx.Err()); err != nil {
+		return nil, err
 	}
 	return correlation, nil
 }
@@ -127,9 +139,9 @@ func Sharpness(power []float64) (float64, error) {
 // squares neither overflow nor vanish.
 func rescale(x []float64) {
 	_, exponent := math.Frexp(floats.Norm(x, math.Inf(1)))
-	for i, v := range x {
-		x[i] = math.Ldexp(v, -exponent)
-	}
+	// In two steps, since the whole factor may be out of range.
+	floats.Scale(math.Ldexp(1, -exponent/2), x)
+	floats.Scale(math.Ldexp(1, exponent/2-exponent), x)
 }
 
 // center subtracts the mean from x. Taking off a sample first keeps the digits
