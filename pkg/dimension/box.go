@@ -41,7 +41,7 @@ func Information(ctx context.Context, points mat.Matrix, s Settings) (Result, er
 //
 // Time is linear in the points, and memory in the occupied boxes. Boxes need
 // very many points past three or four dimensions, where [Correlation] does
-// better. Orders below 0 rest on the emptiest boxes, and are seldom reliable.
+// better. Orders below 0 rest on the emptiest boxes, and always get a warning.
 //
 // See Hentschel and Procaccia, Physica D 8 (1983) 435.
 func Generalized(ctx context.Context, points mat.Matrix, q float64, s Settings) (Result, error) {
@@ -52,7 +52,7 @@ func Generalized(ctx context.Context, points mat.Matrix, q float64, s Settings) 
 	if err != nil {
 		return Result{}, err
 	}
-	e := estimate{rows: c.rows, Result: Result{Units: ones(c.cols), Curve: Curve{Scales: s.descending()}}}
+	e := estimate{cloud: c, order: q, rows: c.rows, Result: Result{Units: ones(c.cols), Curve: Curve{Scales: s.descending()}}}
 	var censuses []census
 	if len(s.Scales) > 0 {
 		censuses, err = c.censusesAt(ctx, e.Curve.Scales)
@@ -62,6 +62,7 @@ func Generalized(ctx context.Context, points mat.Matrix, q float64, s Settings) 
 	if err != nil {
 		return Result{}, err
 	}
+	e.censuses = censuses
 	for k, census := range censuses {
 		e.Curve.Entropies = append(e.Curve.Entropies, census.entropy(q))
 		e.Curve.Counts = append(e.Curve.Counts, census.boxes())
@@ -71,7 +72,10 @@ func Generalized(ctx context.Context, points mat.Matrix, q float64, s Settings) 
 			e.resolved = k + 1 // a stray point among a few large boxes spoils no smaller ones
 		}
 	}
-	return e.finish(s)
+	if q < 0 {
+		e.warn("an order below 0 rests on the emptiest boxes, where one stray point can move Value by more than StdErr; compare several samples")
+	}
+	return e.finish(ctx, s)
 }
 
 // censusesAt counts at the given sides, which descend. Sides that halve one

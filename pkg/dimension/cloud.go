@@ -83,7 +83,8 @@ func (c *cloud) findBounds(ctx context.Context) error {
 			for i := j; i < len(values); i += stride {
 				if v := values[i]; !(v >= low && v <= high) { // true for NaN too
 					if !check.IsFinite(v) {
-						return fmt.Errorf("dimension: the points hold %v in row %d, column %d (counted from 0); every value must be finite",
+						return fmt.Errorf("dimension: the points hold %v in row %d, column %d (counted from 0); "+
+							"drop the rows with missing or infinite values, or leave that column out",
 							v, start+i/stride, j)
 					}
 					low, high = min(low, v), max(high, v)
@@ -143,6 +144,12 @@ func (c *cloud) unitCube(sameUnits bool) frame {
 	c.allowForOutliers(&f)
 	for _, a := range f.axes {
 		f.units[a.col] = a.unit / a.gain
+	}
+	largest := slices.Max(f.units)
+	if j := slices.IndexFunc(f.units, func(unit float64) bool { return unit > 0 && unit/largest < 16*rounding }); j >= 0 {
+		f.warnings = append(f.warnings, fmt.Sprintf(
+			"column %d spans only %.2g, where another spans %.2g; if it is rounding noise it adds a dimension, so drop it or set SameUnits",
+			j, f.units[j], largest))
 	}
 	return f
 }

@@ -1,7 +1,6 @@
 package dimension
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,7 +8,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"example.org/itinera/pkg/internal/rng"
 )
@@ -44,7 +42,7 @@ func Correlation(ctx context.Context, points mat.Matrix, s Settings) (Result, er
 	if s.Theiler > (c.rows-2)/2 {
 		return Result{}, fmt.Errorf("dimension: Theiler is %d; with %d points it must be at most %d", s.Theiler, c.rows, (c.rows-2)/2)
 	}
-	e := estimate{rows: c.rows, Result: Result{Units: ones(c.cols), Curve: Curve{Scales: s.descending()}}}
+	e := estimate{cloud: c, order: 2, rows: c.rows, Result: Result{Units: ones(c.cols), Curve: Curve{Scales: s.descending()}}}
 	var axes []axis
 	var radii []float64
 	if len(s.Scales) > 0 {
@@ -60,7 +58,7 @@ func Correlation(ctx context.Context, points mat.Matrix, s Settings) (Result, er
 		return Result{}, err
 	}
 	e.takeSums(p, len(s.Scales) == 0)
-	return e.finish(s)
+	return e.finish(ctx, s)
 }
 
 // axesFor keeps the points' own unit, but for a power of two that keeps squares
@@ -131,103 +129,6 @@ func (e *estimate) chooseRadii(ctx context.Context, c *cloud, f frame) ([]axis, 
 	return f.axes, radii, nil
 }
 
-// pairs holds the counts of each group of reference points.
-type pairs struct {
-	inside   [groups][]int // at each radius
-	all      [groups]int
-	adjacent []int   // the pairs, of every group, just past the Theiler window
-	unseen   float64 // the share of the points that are no reference
-}
-
-func (c *cloud) countPairs(ctx context.Context, axes []axis, radii []float64, s Settings) (*pairs, error) {
-	dim := len(axes)
-	placed := make([]float64, c.rows*dim)
-	for row := range c.rows {
-		c.place(placed[row*dim:], row, axes)
-	}
-	t, err := newTree(ctx, placed, dim)
-	if err != nil {
-		return nil, err
-	}
-	q := search{tree: t, centre: make([]float64, dim)}
-	for _, radius := range radii {
-		q.squares = append(q.squares, max(radius*radius, math.SmallestNonzeroFloat64))
-	}
-	wanted := min(cmp.Or(s.References, defaultReferences), c.rows)
-	p := &pairs{adjacent: make([]int, len(radii)+1), unseen: 1 - float64(wanted)/float64(c.rows)}
-	for g := range p.inside {
-		p.inside[g] = make([]int, len(radii)+1)
-	}
-	c.expect(wanted)
-	source, other := rng.New(s.Seed), make([]float64, dim)
-	grouping := rng.New(0) // unseeded, so that Seed changes nothing unless there is a draw
-	for row := 0; wanted > 0; row++ {
-		if source.IntN(c.rows-row) >= wanted { // selection sampling
-			continue
-		}
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		g := grouping.IntN(groups)
-		q.within = p.inside[g]
-		c.place(q.centre, row, axes)
-		q.visit(0, 0, len(radii))
-		p.all[g] += c.rows
-		for near := max(0, row-s.Theiler-nextRows); near < min(c.rows, row+s.Theiler+nextRows+1); near++ {
-			if rank := q.rank(c.place(other, near, axes)); max(near-row, row-near) > s.Theiler {
-				p.adjacent[rank]++
-			} else {
-				q.within[rank]--
-				p.all[g]--
-			}
-		}
-		wanted--
-		c.report(1)
-	}
-	for g := range p.inside {
-		p.inside[g] = accumulate(p.inside[g])
-	}
-	p.adjacent = accumulate(p.adjacent)
-	return p, nil
-}
-
-// accumulate turns counts by rank into counts inside each radius.
-func accumulate(within []int) []int {
-	for k := len(within) - 2; k > 0; k-- {
-		within[k] += within[k+1]
-	}
-	return within[1:]
-}
-
-// sum returns the neighbours and the correlation sum at radius k, without one
-// group, or with all if omitted is −1.
-func (p *pairs) sum(k, omitted int) (neighbours int, sum float64) {
-	all := 0
-	for g := range p.inside {
-		if g != omitted {
-			neighbours, all = neighbours+p.inside[g][k], all+p.all[g]
-		}
-	}
-	return neighbours, float64(neighbours) / float64(all)
-}
-
-// jackknife returns the standard error of a statistic, given its value without
-// each group, and the part of it that is due to the draw of reference points.
-func (p *pairs) jackknife(without func(group int) float64) (whole, drawn float64) {
-	var values [groups]float64
-	for g := range values {
-		values[g] = without(g)
-	}
-	whole = stat.PopStdDev(values[:], nil) * math.Sqrt(groups-1)
-	if math.IsNaN(whole) {
-		whole = math.Inf(1) // one group holds every neighbour
-	}
-	if p.unseen == 0 {
-		return whole, 0
-	}
-	return whole, whole * math.Sqrt(p.unseen)
-}
-
 // takeSums fills in the curve. With trim, it ends where the pairs do.
 func (e *estimate) takeSums(p *pairs, trim bool) {
 	e.pairs = p
@@ -235,18 +136,18 @@ func (e *estimate) takeSums(p *pairs, trim bool) {
 	coincident := 0
 	if trim {
 		last := len(curve.Scales) - 1
-		finest, _ := p.sum(last, -1)
-		if above, _ := p.sum(max(0, last-2*flatOctaves), -1); isFlat(above, finest) {
+		finest, _ := p.random.sum(last, -1)
+		if above, _ := p.random.sum(max(0, last-2*flatOctaves), -1); isFlat(above, finest) {
 			coincident = finest
 		}
 	}
 	for k := range curve.Scales {
-		neighbours, sum := p.sum(k, -1)
+		neighbours, sum := p.random.sum(k, -1)
 		if trim && k > 0 && (neighbours == 0 || k > 2 && curve.Counts[k-3] == coincident) {
 			curve.Scales = curve.Scales[:k]
 			break
 		}
-		_, drawn := p.jackknife(func(g int) float64 { _, sum := p.sum(k, g); return sum })
+		drawn := p.drawError(func(g *grouped, omitted int) float64 { _, sum := g.sum(k, omitted); return sum })
 		curve.Counts, curve.Entropies = append(curve.Counts, neighbours), append(curve.Entropies, 0-math.Log(sum))
 		curve.Sums, curve.SumErrs = append(curve.Sums, sum), append(curve.SumErrs, drawn)
 		e.bias = append(e.bias, float64(coincident)/float64(max(neighbours, 1)))

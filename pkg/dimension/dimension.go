@@ -87,9 +87,9 @@ type Result struct {
 	// to Upper. It is NaN, with a warning, if fewer than two scales are usable.
 	Value float64
 	// StdErr is its uncertainty. It joins the scatter about the line, the
-	// change of slope from one half of the range to the other, and the error
-	// due to the finite number of points. It cannot know of a change of slope
-	// at scales that the points do not resolve.
+	// change of slope from one half of the range to the other, the error due
+	// to the finite number of points, and an allowance for a slope that has
+	// not yet reached its limit.
 	StdErr float64
 	// SamplingErr is the standard error due to the draw of reference points,
 	// which StdErr includes. It is 0 if there was no draw.
@@ -135,6 +135,20 @@ func (c Curve) Ratios() []float64 {
 		}
 	}
 	return ratios
+}
+
+// Slopes returns the local slope of H against ln(1/ε) between each scale and
+// the next, and the geometric mean of the two scales. A dimension shows as a
+// plateau. The slope is NaN where a radius holds no pair.
+func (c Curve) Slopes() (scales, slopes []float64) {
+	for k := 1; k < min(len(c.Scales), len(c.Entropies)); k++ {
+		slope := (c.Entropies[k] - c.Entropies[k-1]) / (logScale(c.Scales[k-1]) - logScale(c.Scales[k]))
+		if !check.IsFinite(slope) {
+			slope = math.NaN()
+		}
+		scales, slopes = append(scales, math.Sqrt(c.Scales[k-1])*math.Sqrt(c.Scales[k])), append(slopes, slope)
+	}
+	return scales, slopes
 }
 
 // logScale is math.Log, but is right for subnormal values on every machine.

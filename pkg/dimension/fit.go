@@ -1,6 +1,7 @@
 package dimension
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -15,10 +16,14 @@ const minOctaves, minEntropy = 1.99, 1.38
 // estimate is a Result in the making: a curve, and what is known of its quality.
 type estimate struct {
 	Result
+	cloud    *cloud
+	order    float64 // q, which is 2 for a correlation sum
 	rows     int
 	distinct int       // the number of different points, or 0 if they are too many to count
 	repeats  bool      // many pairs of points coincide
 	bias     []float64 // how far each entropy may fall short
+	censuses []census  // nil for a correlation sum
+	noise    float64   // the error of a correlation slope due to the finite number of points
 	resolved int       // the number of scales, from the largest, with enough points
 	pairs    *pairs    // nil for box counting
 	x        []float64 // ln(1/ε)
@@ -97,9 +102,8 @@ func (e *estimate) drift(s span) float64 {
 	return e.slope(span{(s.first + s.last) / 2, s.last}) - e.slope(span{s.first, (s.first + s.last + 1) / 2})
 }
 
-// uncertainty leaves out only the noise of a correlation sum. Its weights are
-// empirical: on sets of known dimension, about nineteen errors in twenty are
-// within twice the result.
+// uncertainty is the part of StdErr that the fitted range itself shows. Its
+// weights are empirical.
 func (e *estimate) uncertainty(s span) float64 {
 	return floats.Norm([]float64{e.scatter(s), e.drift(s) / 2, e.outline(s) / 3, e.bias[s.last] / e.width(s)}, 2)
 }
@@ -127,7 +131,7 @@ func (e *estimate) choose() (best span, found bool) {
 }
 
 // finish fits the curve.
-func (e *estimate) finish(s Settings) (Result, error) {
+func (e *estimate) finish(ctx context.Context, s Settings) (Result, error) {
 	e.setAbscissae()
 	// A radius without a pair has no entropy.
 	usable := len(e.x)
@@ -147,6 +151,12 @@ func (e *estimate) finish(s Settings) (Result, error) {
 		e.fitGiven(span{0, usable - 1})
 	default:
 		e.fitChosen(usable)
+	}
+	if !math.IsNaN(e.Value) {
+		e.warnIfCoarse(ctx)
+	}
+	if err := ctx.Err(); err != nil {
+		return Result{}, err
 	}
 	return e.Result, nil
 }
@@ -183,8 +193,8 @@ func (e *estimate) fitGiven(s span) {
 }
 
 func (e *estimate) fitChosen(usable int) {
-	if e.distinct > 0 && e.distinct <= finiteValues && e.rows >= finiteRepeats*e.distinct {
-		// A finite set: the curve ends flat.
+	if e.isFiniteSet() {
+		// The curve ends flat.
 		last := len(e.x) - 1
 		e.Lower, e.Upper, e.Intercept = e.Curve.Scales[last], e.Curve.Scales[max(0, last-2)], e.Curve.Entropies[last]
 		return
@@ -212,11 +222,7 @@ func (e *estimate) fitChosen(usable int) {
 		return
 	}
 	e.judge(s)
-	if finer := (span{s.last, e.resolved - 1}); e.octaves(finer) > 0.99 {
-		if slope := e.slope(finer); math.Abs(slope-e.Value) > max(0.05*e.Value, 3*math.Hypot(e.StdErr, e.ripple/e.width(finer))) {
-			e.warn("below the fitted range the slope is %.2f, from noise, rounding or finer structure; look at the curve, and set Lower and Upper", slope)
-		}
-	}
+	e.warnOfOtherSlopes(s)
 }
 
 // fit sets the line and its errors, and reports whether there is one.
@@ -229,26 +235,34 @@ func (e *estimate) fit(s span) bool {
 	}
 	e.Intercept, e.Value = e.line(s)
 	e.Value = max(e.Value, 0)
-	e.Lower, e.Upper, e.StdErr = e.Curve.Scales[s.last], e.Curve.Scales[s.first], e.uncertainty(s)
+	e.Lower, e.Upper, e.StdErr = e.Curve.Scales[s.last], e.Curve.Scales[s.first], math.Hypot(e.uncertainty(s), e.unconverged(s))
 	if e.pairs == nil {
 		return true
 	}
 	h := make([]float64, len(e.x))
-	noise, drawn := e.pairs.jackknife(func(g int) float64 {
+	slope := func(g *grouped, omitted int) float64 {
 		for k := s.first; k <= s.last; k++ {
-			_, sum := e.pairs.sum(k, g)
+			_, sum := g.sum(k, omitted)
 			h[k] = -math.Log(sum)
 		}
 		_, slope := stat.LinearRegression(s.of(e.x), s.of(h), nil, false)
 		return slope
-	})
-	e.StdErr, e.SamplingErr = math.Hypot(e.StdErr, noise), drawn
+	}
+	// The jackknife leaves out references, but not their part as neighbours.
+	// That doubles the error, except for what is due to the draw.
+	e.SamplingErr = e.pairs.drawError(slope)
+	e.noise = max(e.pairs.blocks.jackknife(slope)*math.Sqrt(4-3*e.pairs.unseen), e.SamplingErr)
+	e.StdErr = math.Hypot(e.StdErr, e.noise)
 	return true
 }
 
 // judge warns of a fit that should not be trusted.
 func (e *estimate) judge(s span) {
-	if e.StdErr > max(0.1*e.Value, 0.02) {
+	limit := 0.1
+	if e.pairs != nil {
+		limit = 0.15 // a short series has a large error that is nonetheless well known
+	}
+	if e.uncertainty(s) > max(0.1*e.Value, 0.02) || e.StdErr > max(limit*e.Value, 0.02) {
 		e.warn("the slope from %.3g to %.3g is uncertain by over a tenth: the points are too few, or the set does not scale there; look at the curve",
 			e.Lower, e.Upper)
 	}

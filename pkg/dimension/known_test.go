@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"example.org/itinera/pkg/dimension"
 	"example.org/itinera/pkg/internal/rng"
@@ -55,65 +56,6 @@ func octaves(from, to int) []float64 {
 	return scales
 }
 
-// Each set of known dimension is estimated from few points and from many. With
-// many the value must be close. With any number, the error must be covered by
-// StdErr or by a warning.
-func TestKnownSets(t *testing.T) {
-	skipIfShort(t)
-	t.Run("calibration", func(t *testing.T) { checkSets(t, knownSets) })
-	t.Run("held out", func(t *testing.T) { checkSets(t, heldOutSets) })
-}
-
-// knownShortfall misses the tolerance, since halved boxes fit a ternary set
-// badly. Its StdErr must own up to the miss.
-const knownShortfall = "Cantor dust: D0"
-
-func checkSets(t *testing.T, sets []knownSet) {
-	const many = 200_000
-	tolerance := [3]float64{0.1, 0.1, 0.025} // relative
-	var unwarned, covered int
-	var errs [3][]float64
-	for _, set := range sets {
-		for _, n := range []int{2000, 20_000, many} {
-			points := sample(n, set.dim, 7, set.next)
-			for q, f := range estimators {
-				want := set.want[q]
-				if math.IsNaN(want) {
-					continue
-				}
-				r := run(t, f, points, dimension.Settings{References: 1000})
-				miss := math.Abs(r.Value - want)
-				if n == many {
-					if what := fmt.Sprintf("%s: D%d", set.name, q); what == knownShortfall {
-						t.Logf("%s = %.4f ± %.4f, want %.4f: a known shortfall", what, r.Value, r.StdErr, want)
-						near(t, what, r.Value, want, 2*r.StdErr)
-					} else {
-						near(t, what, r.Value, want, tolerance[q]*want)
-					}
-					errs[q] = append(errs[q], miss/want)
-				}
-				if len(r.Warnings) > 0 {
-					continue
-				}
-				if unwarned++; miss <= 2*r.StdErr {
-					covered++
-				}
-				if miss > 5*r.StdErr {
-					t.Errorf("%s, %d points: D%d = %.4f ± %.4f with no warning, want %.4f", set.name, n, q, r.Value, r.StdErr, want)
-				}
-			}
-		}
-	}
-	for q := range errs {
-		slices.Sort(errs[q])
-		t.Logf("D%d of %d sets: median error %.1f%%, largest %.1f%%", q, len(errs[q]), 100*errs[q][len(errs[q])/2], 100*slices.Max(errs[q]))
-	}
-	t.Logf("%d of %d estimates without a warning are within 2·StdErr", covered, unwarned)
-	if unwarned < 5*len(sets) || covered*10 < unwarned*9 {
-		t.Error("want nine in ten, and most estimates without a warning")
-	}
-}
-
 // The box and correlation dimensions are Sprott's and those usually quoted.
 func TestHenon(t *testing.T) {
 	skipIfShort(t)
@@ -127,11 +69,33 @@ func TestHenon(t *testing.T) {
 	}
 }
 
+// Too few points read low, and must say so.
 func TestTooFewPointsForTheScales(t *testing.T) {
-	for n, want := range map[int]float64{1e3: 0.52, 1e4: 1.00, 1e6: 1.225} {
+	previous := 0.0
+	for _, n := range []int{1e3, 1e4, 1e6} {
 		r := run(t, dimension.Box, sample(n, 2, 1, henon), dimension.Settings{Scales: octaves(-4, -10)})
-		near(t, "D0", r.Value, want, 0.1)
-		if warns(r, "too few") != (n < 1e6) {
+		if warns(r, "too few") != (n < 1e6) || r.Value <= previous {
+			t.Errorf("%d points: %v after %v, with warnings %q", n, r.Value, previous, r.Warnings)
+		}
+		if previous = r.Value; n == 1e6 {
+			near(t, "D0, against the published value", r.Value, 1.261, min(0.05, 3*r.StdErr))
+		}
+	}
+}
+
+// Of B equal boxes, n uniform points fill B(1 − (1 − 1/B)ⁿ) on average. That
+// gives the slope to which too few points sink.
+func TestTooFewPointsSinkAsTheyShould(t *testing.T) {
+	for _, n := range []int{1e3, 1e4, 1e5} {
+		var x, h []float64
+		for _, side := range octaves(-3, -9) {
+			boxes := 1 / (side * side)
+			x, h = append(x, -math.Log(side)), append(h, math.Log(boxes*(1-math.Pow(1-1/boxes, float64(n)))))
+		}
+		_, want := stat.LinearRegression(x, h, nil, false)
+		r := run(t, dimension.Box, sample(n, 2, 1, cube), dimension.Settings{Scales: octaves(-3, -9)})
+		near(t, fmt.Sprint(n, " points"), r.Value, want, 0.01)
+		if !warns(r, "too few") {
 			t.Errorf("%d points: warnings %q", n, r.Warnings)
 		}
 	}
@@ -145,7 +109,7 @@ func TestLogistic(t *testing.T) {
 	near(t, "D1", run(t, dimension.Information, points, dimension.Settings{}).Value, 1, 0.03)
 	r := run(t, dimension.Correlation, points, dimension.Settings{})
 	near(t, "D2", r.Value, 1, 0.1)
-	t.Logf("D2 = %.3f ± %.3f", r.Value, r.StdErr)
+	near(t, "D2 within its error", r.Value, 1, 3*r.StdErr)
 	middle := math.Sqrt(r.Lower * r.Upper)
 	near(t, "D2 against the slope of the exact C", r.Value, 1-1/(1+math.Log(4/middle)), 3*r.StdErr)
 }

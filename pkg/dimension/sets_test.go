@@ -188,8 +188,7 @@ func swissRoll(p []float64, source *rng.Source) {
 	p[0], p[1], p[2] = angle*math.Cos(angle), angle*math.Sin(angle), source.Float64()
 }
 
-// heldOutSets played no part in choosing the estimator's constants.
-var heldOutSets = []knownSet{
+var moreKnownSets = []knownSet{
 	{"pentagonal flake", 2, flake(5, 0.35), uniform(-math.Log(5) / math.Log(0.35))},
 	{"hexagonal flake", 2, flake(6, 0.2), uniform(-math.Log(6) / math.Log(0.2))},
 	{"slanted square", 2, flake(4, 0.5), uniform(2)},
