@@ -69,8 +69,11 @@ func identify(ctx context.Context, function any, store string) author {
 // recordAlias notes the fingerprint that the function has after a run. One that
 // counts its calls, or fills a cache, is still the same function.
 func (a author) recordAlias(ctx context.Context, store string) {
+	if a.fingerprint.Doubt != "" {
+		return
+	}
 	after := a.fingerprint.Retake(context.WithoutCancel(ctx))
-	if after.ID != a.fingerprint.ID && after.ID != a.id && a.fingerprint.Doubt == "" {
+	if after.ID != a.fingerprint.ID && after.ID != a.id {
 		// Without this file, points are only checked again.
 		_ = maybe.WriteFile(filepath.Join(store, after.ID+aliasSuffix), []byte(a.id+"\n"), 0o666)
 	}
