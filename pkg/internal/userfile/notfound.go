@@ -31,7 +31,7 @@ func Explain(name string, err error) error {
 	if relative {
 		message += " in " + working
 	}
-	if other := suggest(name); other != "" {
+	if other := suggest(name); other != "" && other != name {
 		message += fmt.Sprintf("; did you mean %q?", other)
 	} else if relative {
 		message += "; a path starts from the folder in which the program runs, which for a notebook is its own"
@@ -45,7 +45,8 @@ func suggest(name string) string {
 	if name == "" {
 		return ""
 	}
-	places := []string{name, strings.Trim(name, ` "'`), strings.ReplaceAll(name, `\`, "/")}
+	name = strings.ReplaceAll(strings.Trim(name, ` "'`), `\`, "/")
+	places := []string{name}
 	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(name, "~/") {
 		places = append(places, filepath.Join(home, name[2:]))
 	}
