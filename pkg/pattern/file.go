@@ -1,13 +1,14 @@
 package pattern
 
 import (
-	"bytes"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"strings"
 
 	"example.org/itinera/pkg/internal/npy"
+	"example.org/itinera/pkg/internal/picture"
 	"example.org/itinera/pkg/internal/userfile"
 )
 
@@ -15,17 +16,29 @@ import (
 //
 //   - Text is a grid of 0 and 1, of −1 and 1, or of . and # or ■. Pixels are
 //     packed, or split by spaces, tabs, commas or semicolons. A blank line or
-//     a comment, such as "# cross", stands between patterns.
+//     a comment, such as "# cross", stands between patterns. True and False
+//     serve too, and the names that pandas and R give rows and columns are skipped.
 //   - PBM, plain or raw, holds one pattern or several.
-//   - PNG holds one. A pixel is on if, over white, it is darker than mid-grey.
+//   - PNG, JPEG, GIF, BMP or TIFF holds one. A pixel is on if, over white, it
+//     is darker than mid-grey, or is coloured on a pale ground. To scale a
+//     picture to a network's grid, use [ReadPictures].
 //   - .npy holds 0 and 1, −1 and 1, or booleans. Its shape is (patterns, rows,
 //     columns), or for one pattern (rows, columns) or (columns,).
 //
 // A file with one whole pattern in each row reads as a single picture, which
 // [Pattern.Reshape] takes apart.
 //
-// The limits are 1 GiB of file, 2²⁸ pixels (2²⁴ in a PNG) and 2²⁰ patterns.
-func ReadFile(name string) (Set, error) { return userfile.ParseFile("pattern", name, parse) }
+// Any of these may be gzipped. The limits are 1 GiB of file, before and after
+// unpacking, 2²⁸ pixels (2²⁷ in a picture) and 2²⁰ patterns.
+func ReadFile(name string) (Set, error) {
+	set, err := userfile.ParseFile("pattern", name, parse)
+	if err != nil {
+		if info, statErr := os.Stat(name); statErr == nil && info.IsDir() || statErr != nil && strings.ContainsAny(name, "*?") {
+			err = fmt.Errorf("%w (ReadPictures reads a folder or a glob)", err)
+		}
+	}
+	return set, err
+}
 
 // Read is [ReadFile] for a stream.
 func Read(r io.Reader) (Set, error) { return userfile.Parse("pattern", r, parse) }
@@ -34,12 +47,12 @@ func parse(content []byte) (Set, error) {
 	switch {
 	case npy.Is(content):
 		return parseNPY(content)
-	case bytes.HasPrefix(content, []byte("\x89PNG")):
-		return parsePNG(content)
+	case picture.Is(content):
+		return parsePicture(content)
 	case netpbmStart.Match(content):
 		return parsePBM(content)
 	}
-	text, _, err := userfile.Text(content, "text, PBM, PNG or .npy")
+	text, _, err := userfile.Text(content, "PNG, JPEG, PBM, text or .npy")
 	if err != nil {
 		return nil, err
 	}

@@ -14,8 +14,8 @@ import (
 
 // symbols tells whether each way of writing a pixel is on.
 var symbols = map[string]bool{
-	"1": true, "+": true, "#": true, "■": true, "█": true,
-	"0": false, "-1": false, "-": false, ".": false, "□": false, "·": false,
+	"1": true, "+": true, "#": true, "■": true, "█": true, "●": true, "＃": true,
+	"0": false, "-1": false, "-": false, ".": false, "□": false, "·": false, "○": false, "・": false, "．": false,
 }
 
 var (
@@ -27,11 +27,12 @@ var (
 // gridReader gathers the patterns of a text.
 type gridReader struct {
 	bits       []bool
-	rows, cols int // of the first pattern, once they are known
-	count      int // finished patterns
-	start      int // the line where the open pattern begins, or 0
-	height     int // of the open pattern
-	indent     int // empty cells before each row
+	rows, cols int  // of the first pattern, once they are known
+	count      int  // finished patterns
+	start      int  // the line where the open pattern begins, or 0
+	height     int  // of the open pattern
+	labelled   bool // each row begins with its name
+	indent     int  // empty cells before each row
 	firstLine  int
 	used       [2]struct { // how off and on are written
 		symbol string
@@ -41,11 +42,12 @@ type gridReader struct {
 }
 
 func parseGrid(text string) (Set, error) {
-	var g gridReader
+	names := findFrame(text)
+	g := gridReader{labelled: names.labelled}
 	hasDigits := drawsWithDigits(text)
 	for number, line := range lines(text) {
 		var err error
-		if isBreak(line, hasDigits) || (number == 1 && separatorHint.MatchString(line)) {
+		if isBreak(line, hasDigits) || line == names.header || (number == 1 && separatorHint.MatchString(line)) {
 			err = g.endPattern()
 		} else {
 			err = g.addRow(number, line)
@@ -79,7 +81,8 @@ func lines(text string) iter.Seq2[int, string] {
 
 func drawsWithDigits(text string) bool {
 	for _, line := range lines(text) {
-		if _, isComment := userfile.CutComment(strings.TrimLeft(line, `"`)); !isComment && strings.ContainsAny(line, "01") {
+		if _, isComment := userfile.CutComment(strings.TrimLeft(line, `"`)); !isComment && (strings.ContainsAny(line, "01") ||
+			strings.Contains(strings.ToLower(line), "true") || strings.Contains(strings.ToLower(line), "false")) {
 			return true
 		}
 	}
@@ -131,6 +134,7 @@ func (g *gridReader) addRow(number int, line string) error {
 	for cell := range cells(line) {
 		column++
 		switch {
+		case g.labelled && column == 1:
 		case cell == "" && width == 0:
 			indent++
 		case cell == "":
@@ -160,15 +164,26 @@ func (g *gridReader) addRow(number int, line string) error {
 	return nil
 }
 
+// pixel returns the plainest way to write a cell, and whether it is on.
+func pixel(cell string) (symbol string, on, ok bool) {
+	if on, known := symbols[cell]; known {
+		return cell, on, true
+	}
+	if isTruthValue(cell) {
+		on = strings.EqualFold(cell, "true")
+		return [...]string{"0", "1"}[bit(on)], on, true
+	}
+	v, err := userfile.Number(cell)
+	if err != nil || (v != 0 && v != 1 && v != -1) {
+		return "", false, false
+	}
+	return [...]string{"-1", "0", "1"}[int(v)+1], v == 1, true
+}
+
 func (g *gridReader) addPixel(number int, cell string) error {
-	symbol := cell
-	on, known := symbols[symbol]
-	if !known {
-		v, err := userfile.Number(cell)
-		if err != nil || (v != 0 && v != 1 && v != -1) {
-			return fmt.Errorf("%s is not a pixel; use 0 and 1, -1 and 1, or . and #, and begin a title with \"# \" and a word", userfile.Quote(cell))
-		}
-		symbol, on = [...]string{"-1", "0", "1"}[int(v)+1], v == 1
+	symbol, on, ok := pixel(cell)
+	if !ok {
+		return fmt.Errorf("%s is not a pixel; use 0 and 1, -1 and 1, or . and #, and begin a title with \"# \" and a word", userfile.Quote(cell))
 	}
 	used, opposite := &g.used[bit(on)], g.used[bit(!on)]
 	if used.line == 0 {
@@ -205,7 +220,7 @@ func cells(line string) iter.Seq[string] {
 			return packedCells(trimmed) // indented
 		}
 		fields = strings.SplitSeq(line, "\t")
-	case strings.Contains(line, ","):
+	case strings.Contains(line, ",") && !strings.HasPrefix(trimmed, "["): // R prints [,1] and [1,]
 		fields = strings.SplitSeq(line, ",")
 	}
 	return func(yield func(string) bool) {
@@ -219,7 +234,7 @@ func cells(line string) iter.Seq[string] {
 
 func packedCells(row string) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		if oneNumber.MatchString(row) {
+		if oneNumber.MatchString(row) || isTruthValue(row) {
 			yield(row)
 			return
 		}

@@ -19,6 +19,10 @@ func parseNPY(content []byte) (Set, error) {
 	if err := checkSize(shape[0], shape[1], shape[2]); err != nil {
 		return nil, err
 	}
+	if isColourPicture(array) {
+		return nil, fmt.Errorf("the array, of shape %v, looks like one picture with colour channels; save it as PNG, or save one channel, "+
+			"as in a[:, :, 0] == 0. If it is %d patterns, save a.astype('int8')", array.Shape, shape[0])
+	}
 	bits := make([]bool, array.Len)
 	var hasZero, hasMinus bool
 	for i := range bits {
@@ -30,6 +34,29 @@ func parseNPY(content []byte) (Set, error) {
 		}
 	}
 	return cut(bits, shape[1], shape[2]), nil
+}
+
+// isColourPicture tells (rows, columns, RGB or RGBA) from patterns that are three
+// or four pixels wide, as far as can be done. A picture has the float32 of
+// matplotlib, or values past 0 and 1, or mostly equal channels.
+func isColourPicture(a npy.Array) bool {
+	if len(a.Shape) != 3 || a.Shape[0] == 1 || a.Shape[2] != 3 && a.Shape[2] != 4 || a.Type() == "i1" { // WriteFile's type
+		return false
+	}
+	channels, grey, shaded := a.Shape[2], 0, false
+	for i := 0; i < a.Len; i += channels {
+		pixel := [4]float64{3: 1}
+		for k := range channels {
+			if pixel[k], _ = a.At(i + k); pixel[k] < 0 {
+				return false
+			}
+			shaded = shaded || pixel[k] != 0 && pixel[k] != 1
+		}
+		if pixel[0] == pixel[1] && pixel[1] == pixel[2] && (pixel[3] == 1 || pixel[0] == 0) {
+			grey++
+		}
+	}
+	return shaded || a.Type() == "f4" || 4*grey > 3*a.Len/channels
 }
 
 func encodeNPY(set Set) []byte {

@@ -2,8 +2,8 @@
 //
 // It measures distances and overlaps, adds noise, draws seeded random sets,
 // with exactly prescribed overlaps if need be, and reads and writes patterns as
-// text, PBM, PNG and NumPy files. A seed gives the same patterns on every
-// machine.
+// text, PBM, PNG and NumPy files. [ReadPictures] makes patterns from photos and
+// icons. A seed gives the same patterns on every machine.
 package pattern
 
 import (

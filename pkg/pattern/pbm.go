@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"example.org/itinera/pkg/internal/userfile"
 )
@@ -20,14 +21,21 @@ type pbmReader struct {
 func parsePBM(content []byte) (Set, error) {
 	r := pbmReader{content: content}
 	var set Set
+	var magic string
 	for r.skipSpace(); r.at < len(content); r.skipSpace() {
-		magic := r.word()
-		if magic != "P1" && magic != "P4" {
+		spaced := r.at > 0 && isSpace(content[r.at-1])
+		word := r.word()
+		if word != "P1" && word != "P4" {
+			// Anything may follow a plain raster and a space, but more pixels show a wrong size.
+			if magic == "P1" && spaced && strings.Trim(word+string(content[r.at:]), "01 \t\r\n") != "" {
+				break
+			}
 			if len(set) == 0 {
-				return nil, fmt.Errorf("the file begins with %s, so it is no bitmap; save it as PBM (P1 or P4) or PNG", userfile.Quote(magic))
+				return nil, fmt.Errorf("the file begins with %s, so it is no bitmap; save it as PBM (P1 or P4) or PNG", userfile.Quote(word))
 			}
 			return nil, r.errorf("more follows picture %d than its size, %d×%d, allows", len(set), set[0].Rows, set[0].Cols)
 		}
+		magic = word
 		cols, colsErr := strconv.Atoi(r.word())
 		rows, rowsErr := strconv.Atoi(r.word())
 		if colsErr != nil || rowsErr != nil {
@@ -106,8 +114,17 @@ func (r *pbmReader) plain(rows, cols int) (Pattern, error) {
 }
 
 func (r *pbmReader) raw(rows, cols int) (Pattern, error) {
-	r.skipComment()
 	stride := (cols + 7) / 8
+	// By the specification a comment takes its line end with it, and a space must
+	// still follow. Netpbm's own library takes the line end for that space.
+	for r.at < len(r.content) && r.content[r.at] == '#' {
+		r.skipComment()
+		next := r.at + 1
+		if rows*stride >= len(r.content)-next || !isSpace(r.content[next]) && r.content[next] != '#' {
+			break
+		}
+		r.at = next
+	}
 	start := r.at + 1 // exactly one space ends the header
 	if rows*stride > len(r.content)-start {
 		return Pattern{}, r.cutShort(rows, cols)

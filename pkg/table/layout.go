@@ -23,7 +23,7 @@ var separators = []byte{';', '\t', ',', spaces}
 
 var (
 	separatorHint = regexp.MustCompile(`^(?i:sep)=([,;\t| ])[,;\t]*$`)
-	figureHeader  = regexp.MustCompile(`^panel,series,[^\r\n]*\r?\n`)
+	figureHeader  = regexp.MustCompile(`^(panel,series|table row),[^\r\n]*\r?\n`)
 	commonFactor  = regexp.MustCompile(`^\s*1\.0e[-+]\d+ \*\s*$`)
 )
 
@@ -38,7 +38,7 @@ type top struct {
 	hinted    bool // the separator is given, as by Excel's "sep=" line
 	gapAbove  bool // an empty line comes just before first
 	sheet     bool // the text stands for a worksheet, and has tabs
-	isFigure  bool // the text is a figure's CSV, whose labels may be anything
+	isFigure  bool // the text is the CSV of a figure or a notebook's table, whose labels may be anything
 }
 
 // A sampled line is one of the first that are neither blank nor comments.

@@ -124,6 +124,9 @@ func cutHeader(content []byte) (header string, data []byte, err error) {
 	return string(rest[:length]), rest[length:], nil
 }
 
+// Type returns NumPy's code for the elements, such as "f8".
+func (a Array) Type() string { return string(a.kind) + strconv.Itoa(a.size) }
+
 // At returns element i, counted with the last index fastest. exact is false
 // for an integer that a float64 cannot hold.
 func (a Array) At(i int) (v float64, exact bool) {

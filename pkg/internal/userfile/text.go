@@ -28,6 +28,10 @@ var otherFormats = []struct{ magic, name string }{
 	{"\xff\xd8\xff", "a JPEG picture"},
 	{"GIF87a", "a GIF picture"},
 	{"GIF89a", "a GIF picture"},
+	{"RIFF", "a WebP picture, or sound or video"},
+	{"<svg", "an SVG drawing"},
+	{"<?xml", "XML, such as an SVG drawing"},
+	{"\x00\x00\x01\x00", "an ICO icon"},
 	{"%PDF-", "a PDF document"},
 	{`{\rtf`, "rich text (RTF)"},
 }
@@ -40,6 +44,9 @@ func Text(content []byte, formats string) (text, guess string, err error) {
 		if bytes.HasPrefix(content, []byte(other.magic)) {
 			return "", "", fmt.Errorf("the file is %s; save it as %s", other.name, formats)
 		}
+	}
+	if len(content) > 8 && content[0] == 0 && string(content[4:8]) == "ftyp" {
+		return "", "", fmt.Errorf("the file is a HEIC or AVIF picture, or video; save it as %s", formats)
 	}
 	code, unit := wideEncoding(content)
 	if len(content)%unit != 0 {
