@@ -196,7 +196,7 @@ func prefixed(ctx context.Context, err error) error {
 
 // public turns a solver's failure into the error that users get.
 func public(err error) error {
-	if failure, ok := errors.AsType[*solve.Failure](err); ok {
+	if failure, ok := errors.AsType[*solve.ConvergenceError](err); ok {
 		return (*dyn.ConvergenceError)(failure)
 	}
 	return err

@@ -286,7 +286,7 @@ func (s *system) polish(ctx context.Context, reduced []float64, newton solve.Set
 
 // failure words a multiple-shooting error.
 func (s *system) failure(err error, format string) error {
-	if failure, ok := errors.AsType[*solve.Failure](err); ok {
+	if failure, ok := errors.AsType[*solve.ConvergenceError](err); ok {
 		err = (*dyn.ConvergenceError)(failure)
 	}
 	if stalled := (*dyn.ConvergenceError)(nil); errors.As(err, &stalled) && len(stalled.Iterate) == s.offsetIndex(2)+len(s.free) {

@@ -104,7 +104,7 @@ func refine(ctx context.Context, equations *shooting.Equations, orbit []float64,
 	if ctx.Err() != nil {
 		return Cycle{}, ctx.Err()
 	}
-	if failure, ok := errors.AsType[*solve.Failure](err); ok {
+	if failure, ok := errors.AsType[*solve.ConvergenceError](err); ok {
 		return Cycle{}, fmt.Errorf("periodic: found no orbit of period %d: %w; try a closer guess, or Search", equations.Period, (*dyn.ConvergenceError)(failure))
 	}
 	if least := equations.LeastPeriod(root.X, shooting.Resolution(root)); least < equations.Period {

@@ -165,7 +165,7 @@ func newSearch(ctx context.Context, m dyn.Map, s SearchSettings) (*search, error
 func (s *search) try(ctx context.Context) {
 	s.status.Guesses++
 	root, err := s.solver.Newton(ctx, s.equations.Evaluate, s.guesser.next(), s.newton)
-	var failure *solve.Failure
+	var failure *solve.ConvergenceError
 	if errors.As(err, &failure) && failure.Reason == solve.Singular {
 		root = solve.Root{X: failure.Iterate, Uncertainty: 1}
 	} else if err != nil {

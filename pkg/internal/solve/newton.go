@@ -81,7 +81,7 @@ type Solver struct {
 // 2004) and stops on their size, so the scaling of the equations does not
 // matter, nor does a residual that rounding keeps from falling.
 //
-// The error is the context's or a [*Failure], and has no prefix.
+// The error is the context's or a [*ConvergenceError], and has no prefix.
 func Newton(ctx context.Context, sys System, guess []float64, s Settings) (Root, error) {
 	return new(Solver).Newton(ctx, sys, guess, s)
 }
@@ -221,16 +221,16 @@ func (w *Solver) root(step float64, iterations int) (Root, error) {
 	return Root{slices.Clone(w.x), MaxNorm(w.f), step, uncertainty, iterations}, nil
 }
 
-// Failure reports that no root was reached. Callers convert it to the
+// ConvergenceError reports that no root was reached. Callers convert it to the
 // dyn.ConvergenceError that users get, which has the same fields.
-type Failure struct {
+type ConvergenceError struct {
 	Reason     string
 	Iterate    []float64
 	Residual   float64
 	Iterations int
 }
 
-func (f *Failure) Error() string { return f.Reason }
+func (f *ConvergenceError) Error() string { return f.Reason }
 
 // NotFinite is the Reason of a failure at a point where the system is not defined.
 const NotFinite = "the equations or their derivatives are not finite"
@@ -240,7 +240,7 @@ const NotFinite = "the equations or their derivatives are not finite"
 const Singular = "the equations are singular, so that the root is not isolated"
 
 func (w *Solver) failure(reason string, iterations int) error {
-	return &Failure{Reason: reason, Iterate: slices.Clone(w.x), Residual: MaxNorm(w.f), Iterations: iterations}
+	return &ConvergenceError{Reason: reason, Iterate: slices.Clone(w.x), Residual: MaxNorm(w.f), Iterations: iterations}
 }
 
 // MaxNorm returns the greatest absolute value. It is NaN if any value is.

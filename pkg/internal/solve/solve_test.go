@@ -152,7 +152,7 @@ func TestTraceEnds(t *testing.T) {
 	if end, err = trace(t.Context(), TraceSettings{MaxPoints: 5}); end != Exhausted || err != nil || len(points) != 5 {
 		t.Errorf("five points: %v, %v with %d", end, err, len(points))
 	}
-	var failure *Failure
+	var failure *ConvergenceError
 	if _, err = trace(t.Context(), TraceSettings{}); !errors.As(err, &failure) || math.Abs(failure.Iterate[1]+0.5) > 1e-8 {
 		t.Errorf("at the edge of the domain: %v", err)
 	}

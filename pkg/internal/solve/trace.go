@@ -157,7 +157,7 @@ func axis(n, index int) []float64 {
 // in every unknown, so strands that are close in some of them do not mislead it.
 // Nor does it step across to a curve that passes close by: see orientedPoint.
 //
-// The error is the context's, Visit's or a [*Failure].
+// The error is the context's, Visit's or a [*ConvergenceError].
 func Trace(ctx context.Context, sys System, start []float64, s TraceSettings) (End, error) {
 	t := newTracer(sys, start, s)
 	if err := t.begin(ctx, start); err != nil {
@@ -271,7 +271,7 @@ func (t *tracer) advance(ctx context.Context) (End, error) {
 	}
 	f := make([]float64, len(t.x)-1)
 	t.curve.System(f, nil, t.x)
-	return Failed, &Failure{"the curve cannot be followed further, even by the shortest step", slices.Clone(t.x), MaxNorm(f), 0}
+	return Failed, &ConvergenceError{"the curve cannot be followed further, even by the shortest step", slices.Clone(t.x), MaxNorm(f), 0}
 }
 
 // next returns the point one step on, or the end of the curve if that is nearer.
