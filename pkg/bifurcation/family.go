@@ -51,7 +51,8 @@ func newFamily(ctx context.Context, m dyn.Map, cycle periodic.Cycle, tolerance f
 	m.Func = solve.Cancellable(ctx, m.Func)
 	m = m.WithDerivatives()
 	f.Equations = shooting.New(ctx, shooting.Map{
-		Dim: m.Dim, Params: m.ParamValues(), Func: m.Func, Jacobian: m.Jacobian, ParamJacobian: m.ParamJacobian, Wrap: m.Wrap, Displacement: m.Displacement,
+		Dim: m.Dim, Params: m.ParamValues(), Moduli: m.Moduli,
+		Func: m.Func, Jacobian: m.Jacobian, ParamJacobian: m.ParamJacobian, Wrap: m.Wrap, Displacement: m.Displacement,
 	}, len(x)/m.Dim)
 	if err := probe.Func(m.Func, f.Wrapped(f.Point(x, 0)), f.Params); err != nil {
 		return nil, nil, err

@@ -258,8 +258,10 @@ func (s *system) legJacobian(ctx context.Context, jac *solve.Matrix, here instan
 		jac.Add(first+i, s.index(leg, 0)+i, -1)
 		jac.AddBlock(first+i, params, len(s.free), d.RawRowView(i)[1:])
 	}
-	step := shooting.New(ctx, shooting.Map{Dim: n, Params: here.values, Jacobian: here.Jacobian, ParamJacobian: here.ParamJacobian, Wrap: here.Wrap}, 1, s.free...)
-	for k := range s.steps[leg] {
+	step := shooting.New(ctx, shooting.Map{
+		Dim: n, Params: here.values, Moduli: here.Moduli, Jacobian: here.Jacobian, ParamJacobian: here.ParamJacobian, Wrap: here.Wrap,
+	}, 1, s.free...)
+	for k := 0; k < s.steps[leg] && ctx.Err() == nil; k++ {
 		step.AddStep(jac, s.equation(leg, k+1), u, s.index(leg, k), s.index(leg, k+1), params)
 	}
 	return nil

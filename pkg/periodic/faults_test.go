@@ -17,12 +17,16 @@ func TestFindInSmallUnits(t *testing.T) {
 	ctx := context.Background()
 	for _, unit := range []float64{1e-5, 1e-8, 1e-12} {
 		m := dyn.Map{Dim: 1, Func: func(dst, x, _ []float64) { dst[0] = unit * math.Cos(x[0]/unit) }}
-		_, findErr := periodic.Find(ctx, m, []float64{unit}, 1, periodic.Settings{})
-		_, searchErr := periodic.Search(ctx, m, periodic.SearchSettings{Period: 1, Lower: []float64{0}, Upper: []float64{unit}})
-		for _, err := range []error{findErr, searchErr} {
-			if err == nil || !strings.Contains(err.Error(), "exact Jacobian") {
-				t.Errorf("unit %g, without a Jacobian: got %v", unit, err)
+		found, findErr := periodic.Find(ctx, m, []float64{unit}, 1, periodic.Settings{})
+		all, searchErr := periodic.Search(ctx, m, periodic.SearchSettings{Period: 1, Lower: []float64{0}, Upper: []float64{unit}})
+		rightOrRefused := func(err error, cycles ...periodic.Cycle) bool {
+			if err != nil {
+				return strings.Contains(err.Error(), "exact Jacobian")
 			}
+			return len(cycles) == 1 && math.Abs(cycles[0].Point(0)[0]/unit-dottie) < 1e-12 && math.Abs(real(cycles[0].Multipliers[0])+math.Sin(dottie)) < 1e-3
+		}
+		if !rightOrRefused(findErr, found) || !rightOrRefused(searchErr, all...) {
+			t.Errorf("unit %g, without a Jacobian: got %v and %v, with the errors %v and %v", unit, found, all, findErr, searchErr)
 		}
 		m.Jacobian = func(dst, x, _ []float64) { dst[0] = -math.Sin(x[0] / unit) }
 		if c, err := periodic.Find(ctx, m, []float64{unit}, 1, periodic.Settings{}); err != nil || math.Abs(c.Point(0)[0]/unit-dottie) > 1e-12 {

@@ -126,7 +126,8 @@ func newEquations(ctx context.Context, m dyn.Map, period int) *shooting.Equation
 	m.Func = solve.Cancellable(ctx, m.Func)
 	m = m.WithDerivatives()
 	return shooting.New(ctx, shooting.Map{
-		Dim: m.Dim, Names: m.Names, Params: m.ParamValues(), Func: m.Func, Jacobian: m.Jacobian, Wrap: m.Wrap, Displacement: m.Displacement,
+		Dim: m.Dim, Names: m.Names, Params: m.ParamValues(), Moduli: m.Moduli,
+		Func: m.Func, Jacobian: m.Jacobian, Wrap: m.Wrap, Displacement: m.Displacement,
 	}, period)
 }
 

@@ -175,7 +175,7 @@ func (s *search) try(ctx context.Context) {
 		return
 	}
 	// An iterate far round a torus has lost digits, and is solved again.
-	if root.X = s.equations.Points(root.X).RawMatrix().Data; slices.Max(s.region.moduli) > 0 && err == nil && root.Residual > 1e-14*solve.MaxNorm(root.X) {
+	if root.X = s.equations.Points(root.X).RawMatrix().Data; s.equations.Moduli != nil && err == nil && root.Residual > 1e-14*solve.MaxNorm(root.X) {
 		if root, err = s.solver.Newton(ctx, s.equations.Evaluate, root.X, s.newton); err != nil {
 			return
 		}

@@ -51,7 +51,7 @@ func Flatten(field string, points mat.Matrix, dim int) ([]float64, error) {
 type Map struct {
 	Dim                           int
 	Names                         []string
-	Params                        []float64
+	Params, Moduli                []float64
 	Func, Jacobian, ParamJacobian func(dst, x, p []float64)
 	Wrap                          func(x []float64)
 	Displacement                  func(dst, a, b []float64)
@@ -89,9 +89,12 @@ func (e *Equations) setParams(x []float64) {
 	}
 }
 
-// Wrapped returns a copy of point on the map's torus, where a Func may expect it,
+// Wrapped returns point on the map's torus, where a Func may expect it,
 // until the next call. The unknowns are never wrapped, so that they change smoothly.
 func (e *Equations) Wrapped(point []float64) []float64 {
+	if e.Moduli == nil {
+		return point
+	}
 	copy(e.point, point)
 	e.Wrap(e.point)
 	return e.point
@@ -104,7 +107,7 @@ func (e *Equations) Evaluate(f []float64, jac *solve.Matrix, x []float64) {
 		next, defect := (k+1)%e.Period, e.Point(f, k)
 		e.Func(defect, e.Wrapped(e.Point(x, k)), e.Params)
 		e.Displacement(defect, defect, e.Point(x, next))
-		if jac != nil {
+		if jac != nil && !math.IsNaN(defect[0]) { // as it is once Func is cancelled
 			e.AddStep(jac, k*e.Dim, x, k*e.Dim, next*e.Dim, e.Size())
 		}
 	}
@@ -113,9 +116,6 @@ func (e *Equations) Evaluate(f []float64, jac *solve.Matrix, x []float64) {
 // AddStep adds to jac, from that row on, the derivatives of the defect of one
 // step. Its two points and the free parameters begin at those positions in x.
 func (e *Equations) AddStep(jac *solve.Matrix, row int, x []float64, from, to, params int) {
-	if e.Context.Err() != nil {
-		return
-	}
 	point := x[from : from+e.Dim]
 	e.JacobianAt(e.block, point)
 	jac.AddBlock(row, from, e.Dim, e.block)
