@@ -3,6 +3,7 @@ package figure
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -27,7 +28,7 @@ func OfCycles(cycles ...periodic.Cycle) Figure {
 		if portrait.X.Label = names.Name(0); dim > 1 {
 			portrait.Y.Label, points.Y = names.Name(1), mat.Col(nil, 1, c.Points)
 		} else {
-			portrait.Y.Label, points.Y = "next "+names.Name(0), append(mat.Col(nil, 0, c.Points)[1:], points.X[0])
+			portrait.Y.Label, points.Y = "next "+names.Name(0), slices.Concat(points.X[1:], points.X[:1])
 		}
 		portrait.Layers = append(portrait.Layers, points)
 	}
