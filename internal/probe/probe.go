@@ -52,10 +52,10 @@ func Differences(f func(dst, x []float64), column func(j int) []float64, x, size
 		coarse, _ := difference(f, x, moduli, j, size*0x1p-8)
 		fine, noise := difference(f, x, moduli, j, size*0x1p-12)
 		for i, used := range column(j) {
-			// Two steps that agree with each other are neither rounding nor a corner.
+			// Two steps that agree with each other are neither rounding nor a jump.
 			gap := math.Abs(used - fine[i])
 			if gap > 1e-3*math.Abs(used)+1e-6+noise[i] && gap > 10*math.Abs(coarse[i]-fine[i]) {
-				return fmt.Errorf("the Jacobian has %.6g in row %d, column %d, but on the scale of that coordinate, %.2g, the slope is %.6g; "+
+				return fmt.Errorf("the Jacobian has %.6g in row %d, column %d, but on a scale of %.2g the slope is %.6g; "+
 					"give the map an exact Jacobian, or rescale it to order 1", used, i, j, size, fine[i])
 			}
 		}
@@ -64,20 +64,21 @@ func Differences(f func(dst, x []float64), column func(j int) []float64, x, size
 }
 
 // difference returns the central difference of f in coordinate j, and a generous
-// bound on its rounding error.
+// bound on its error, from rounding or from a corner.
 func difference(f func(dst, x []float64), x, moduli []float64, j int, step float64) (slope, noise []float64) {
 	slope, noise = make([]float64, len(x)), make([]float64, len(x))
-	moved, below := slices.Clone(x), make([]float64, len(x))
+	moved, centre, below := slices.Clone(x), make([]float64, len(x)), make([]float64, len(x))
+	f(centre, moved)
 	moved[j] = x[j] + step
 	f(slope, moved)
 	moved[j] = x[j] - step
 	f(below, moved)
 	for i, above := range slope {
-		rise, size := above-below[i], math.Abs(above)
+		up, down, size := above-centre[i], centre[i]-below[i], math.Abs(above)
 		if moduli != nil && moduli[i] != 0 {
-			rise, size = math.Remainder(rise, moduli[i]), max(size, moduli[i])
+			up, down, size = math.Remainder(up, moduli[i]), math.Remainder(down, moduli[i]), max(size, moduli[i])
 		}
-		slope[i], noise[i] = rise/(2*step), 1e-14*size/step
+		slope[i], noise[i] = (up+down)/(2*step), (1e-14*size+math.Abs(up-down))/step
 	}
 	return slope, noise
 }

@@ -8,45 +8,26 @@ import (
 	"example.org/itinera/pkg/internal/check"
 )
 
-// differenceStep, near the cube root of the machine epsilon, balances the
-// truncation and rounding errors of a central difference.
-const differenceStep = 0x1p-18
-
 // WithDerivatives returns a copy of m in which a missing Jacobian or
-// ParamJacobian is filled in by central differences.
+// ParamJacobian is filled in by central differences. Where the slopes to the left
+// and to the right disagree, the step shrinks until they agree, and on a jump or
+// a corner itself the slope of one side is taken.
 func (m Map) WithDerivatives() Map {
 	if m.Jacobian == nil {
-		m.Jacobian = func(dst, x, p []float64) { m.differentiate(dst, x, p, false, differenceStep) }
-	}
-	if m.ParamJacobian == nil {
-		m.ParamJacobian = func(dst, x, p []float64) { m.differentiate(dst, x, p, true, differenceStep) }
-	}
-	return m
-}
-
-// differentiate is not gonum's fd.Jacobian, which can neither scale its step to
-// each coordinate nor take differences across the seam of a torus.
-func (m *Map) differentiate(dst, x, p []float64, inParams bool, step float64) {
-	n := m.Dim
-	work := make([]float64, 3*n+len(p))
-	above, below := work[:n], work[n:2*n]
-	x, p = append(work[2*n:2*n], x...), append(work[3*n:3*n], p...)
-	varied := x
-	if inParams {
-		varied = p
-	}
-	for j, centre := range varied {
-		h := float64(step * max(1, math.Abs(centre)))
-		varied[j] = centre + h
-		m.Func(above, x, p)
-		varied[j] = centre - h
-		m.Func(below, x, p)
-		varied[j] = centre
-		displacement(above, above, below, m.Moduli)
-		for i, rise := range above {
-			dst[i*len(varied)+j] = rise / ((centre + h) - (centre - h))
+		m.Jacobian = func(dst, x, p []float64) {
+			d := newDifferencer(&m, len(p))
+			d.moveTo(x, p)
+			d.jacobian(dst, d.x)
 		}
 	}
+	if m.ParamJacobian == nil {
+		m.ParamJacobian = func(dst, x, p []float64) {
+			d := newDifferencer(&m, len(p))
+			d.moveTo(x, p)
+			d.jacobian(dst, d.p)
+		}
+	}
+	return m
 }
 
 // DerivativeError reports an element of a given Jacobian that finite
@@ -87,18 +68,26 @@ func (m Map) checkDerivative(field string, derivative func(dst, x, p []float64),
 	if derivative == nil {
 		return nil
 	}
-	p, cols := m.ParamValues(), m.Dim
+	p := m.ParamValues()
+	d := newDifferencer(&m, len(p))
+	d.moveTo(x, p)
+	varied := d.x
 	if inParams {
-		cols = len(p)
+		varied = d.p
 	}
+	cols := len(varied)
 	given := slices.Repeat([]float64{math.NaN()}, m.Dim*cols)
 	derivative(given, x, p)
 	confirmed := make([]bool, len(given))
 	numeric := make([]float64, len(given))
 	for _, step := range []float64{differenceStep / 256, differenceStep * 16, differenceStep} {
-		m.differentiate(numeric, x, p, inParams, step)
-		for i, want := range numeric {
-			confirmed[i] = confirmed[i] || math.Abs(given[i]-want) <= 1e-5*math.Abs(want)+1e-8
+		for j, at := range varied {
+			d.alongAxis(varied, j, float64(step*max(1, math.Abs(at))))
+			for row, s := range d.slopes {
+				i := row*cols + j
+				numeric[i] = s.central
+				confirmed[i] = confirmed[i] || math.Abs(given[i]-s.central) <= 1e-5*math.Abs(s.central)+1e-8
+			}
 		}
 	}
 	if i := slices.Index(confirmed, false); i >= 0 {

@@ -41,7 +41,7 @@ func Local(ctx context.Context, sys dyn.System, s LocalSettings) (*mat.Dense, er
 	if s.Steps%window != 0 {
 		return nil, fmt.Errorf("lyapunov: Steps is %d; it must be a multiple of Window, which is %d", s.Steps, window)
 	}
-	t, err := newTracker(sys, s.Count, 1)
+	t, err := track(ctx, sys, s.Count, 1)
 	if err != nil {
 		return nil, err
 	}

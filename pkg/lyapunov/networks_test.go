@@ -1,6 +1,7 @@
 package lyapunov_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -154,10 +155,10 @@ func TestLeadingExponentsOfClampedNetworks(t *testing.T) {
 			for _, s.Count = range []int{1, 5, 12, 20} {
 				net := must(network.New(c))
 				got := must(lyapunov.Spectrum(t.Context(), net, s)).Exponents
-				for k, exponent := range got {
-					if math.IsInf(exponent, -1) != math.IsInf(all[k], -1) || net.Time() != 4400 {
-						t.Fatalf("%+v: the first %d are %v at time %d, but all are %v", c.Control, s.Count, got, net.Time(), all)
-					}
+				name := fmt.Sprintf("%+v, the first %d", c.Control, s.Count)
+				wantClose(t, name, got, all[:s.Count], 20.0/4000)
+				if net.Time() != 4400 {
+					t.Errorf("%s: the network is at time %d", name, net.Time())
 				}
 			}
 		}

@@ -10,6 +10,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
+// swing is the most nats by which a vector that does not grow is taken to change.
+const swing = 3
+
 // Result is a measured spectrum.
 type Result struct {
 	// Exponents descend. A direction that the Jacobian destroys has -Inf.
@@ -115,32 +118,19 @@ func (r Result) validate() error {
 	return nil
 }
 
-// KaplanYorke returns the Lyapunov dimension k + (λ₁+…+λₖ)/|λₖ₊₁|, where k is
-// the most exponents whose sum is not negative. If all of the system's exponents
-// have such a sum it is Dim, and if all of only some have, the error is a
-// [*ShortSpectrumError].
-//
-// See Frederickson, Kaplan, Yorke and Yorke, J. Differential Equations 49 (1983) 185.
-func (r Result) KaplanYorke() (Estimate, error) {
-	if err := r.validate(); err != nil {
-		return Estimate{}, err
+func (r Result) largest() Estimate {
+	return Estimate{Value: r.Exponents[0], StdErr: r.StdErr[0], Warnings: r.Warnings}
+}
+
+// resolution returns how far exponent j must lie from zero for its sign to be known.
+// Beside the standard error, that allows for the few nats by which a vector's length
+// swings on a torus, which blocks that are in step with the rotation do not show.
+func (r Result) resolution(j int) float64 {
+	if j >= len(r.StdErr) || len(r.HistorySteps) == 0 || math.IsNaN(r.StdErr[j]) {
+		return 0
 	}
-	sum := 0.0
-	for k, exponent := range r.Exponents {
-		if sum+exponent >= 0 {
-			sum += exponent
-			continue
-		}
-		dimension := Estimate{Value: float64(k) - sum/exponent, Warnings: r.Warnings}
-		if k > 0 && !math.IsInf(exponent, -1) {
-			dimension.StdErr = r.combination(append(slices.Repeat([]float64{-1 / exponent}, k), sum/(exponent*exponent)))
-		}
-		return dimension, nil
-	}
-	if len(r.Exponents) < r.Dim {
-		return Estimate{}, &ShortSpectrumError{"Kaplan-Yorke dimension", len(r.Exponents), r.Dim}
-	}
-	return Estimate{Value: float64(len(r.Exponents)), Warnings: r.Warnings}, nil
+	steps := float64(r.HistorySteps[len(r.HistorySteps)-1])
+	return max(3*r.StdErr[j], min(swing/steps, 1e-3))
 }
 
 // Entropy returns the Kolmogorov-Sinai entropy by Pesin's identity: the sum of
@@ -161,6 +151,8 @@ func (r Result) Entropy() (Estimate, error) {
 	if len(weights) == len(r.Exponents) && len(weights) < r.Dim {
 		return Estimate{}, &ShortSpectrumError{"entropy", len(weights), r.Dim}
 	}
-	entropy.StdErr = r.combination(weights)
+	if entropy.StdErr = r.combination(weights); len(weights) == 0 && -r.Exponents[0] < r.resolution(0) {
+		entropy.StdErr = r.StdErr[0] // the largest exponent may be positive after all
+	}
 	return entropy, nil
 }

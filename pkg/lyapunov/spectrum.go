@@ -14,8 +14,10 @@ package lyapunov
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/dyn"
@@ -51,33 +53,33 @@ type Settings struct {
 // An orbit that escapes gives a [*dyn.DivergenceError] with the exact step, and
 // a derivative that is not finite gives a [*JacobianError].
 func Spectrum(ctx context.Context, sys dyn.System, s Settings) (Result, error) {
-	if err := check.First("lyapunov", checkLengths(s.Transient, s.Steps), check.NonNegative("Blocks", s.Blocks),
-		check.NonNegative("MaxInterval", s.MaxInterval)); err != nil {
+	return spectrum(ctx, sys, s, nil)
+}
+
+// spectrum is Spectrum with a function that sees the run after each block.
+func spectrum(ctx context.Context, sys dyn.System, s Settings, afterBlock func(r *run) error) (Result, error) {
+	if err := s.validate(); err != nil {
 		return Result{}, err
 	}
-	t, err := newTracker(sys, s.Count, s.MaxInterval)
+	t, err := track(ctx, sys, s.Count, s.MaxInterval)
 	if err != nil {
 		return Result{}, err
 	}
-	blocks, count := min(cmp.Or(s.Blocks, 32), s.Steps), cmp.Or(s.Count, sys.Dim())
-	if err := check.First("lyapunov", check.AtMost("Blocks", blocks, maxValues/count)); err != nil {
-		return Result{}, err
-	}
-	start, err := t.checkpoint()
-	if err != nil {
-		return Result{}, err
+	var start dyn.Linearization // a way back, if a second run could add anything
+	if t.frame.Count < t.linear.Dim() && t.linear.Dim()*kernel.Block <= maxRetryValues {
+		start = checkpoint(sys)
 	}
 	for {
-		r, err := t.measure(ctx, s, blocks, count)
+		r, err := (&run{tracker: t, Settings: s, afterBlock: afterBlock}).measure(ctx)
 		// A singular step can destroy a vector although a direction that was not
 		// tracked lives on. Only more vectors can tell.
 		more := min(2*kernel.Pad(t.frame.Count), t.linear.Dim())
-		if err != nil || !math.IsInf(r.Exponents[count-1], -1) || start == nil ||
+		if err != nil || !math.IsInf(r.Exponents[len(r.Exponents)-1], -1) || start == nil ||
 			more == t.frame.Count || more*t.linear.Dim() > maxRetryValues {
 			return r, err
 		}
 		start.Rewind()
-		if t, err = newTracker(sys, more, s.MaxInterval); err != nil {
+		if t, err = track(ctx, sys, more, s.MaxInterval); err != nil {
 			return Result{}, err
 		}
 	}
@@ -86,52 +88,23 @@ func Spectrum(ctx context.Context, sys dyn.System, s Settings) (Result, error) {
 // maxRetryValues bounds the vectors that Spectrum adds unasked.
 const maxRetryValues = 1 << 22
 
-// checkpoint returns a way back to where the system is now, or nil if it has
-// none or a second run could add nothing.
-func (t *tracker) checkpoint() (dyn.Linearization, error) {
-	fast, ok := t.sys.(dyn.Linearizer)
-	if !ok || t.frame.Count == t.linear.Dim() || t.linear.Dim()*kernel.Block > maxRetryValues {
-		return nil, nil
-	}
-	start, err := fast.Linearize()
-	if err == nil {
-		start.Mark()
-	}
-	return start, err
-}
-
-// measure runs the system once, and returns its first count exponents.
-func (t *tracker) measure(ctx context.Context, s Settings, blocks, count int) (Result, error) {
-	t.reportTo(s.Progress, s.Transient+s.Steps)
-	if err := t.align(ctx, s.Transient); err != nil {
-		return Result{}, err
-	}
-	t.illConditioned = false
-	seen := newSurvey(t.state, blocks)
-	t.watch = seen.watch
-	r := Result{Dim: t.sys.Dim(), HistorySteps: make([]int, blocks)}
-	growth := mat.NewDense(blocks, t.frame.Live, nil)
-	for b := range blocks {
-		r.HistorySteps[b] = s.Steps/blocks*(b+1) + min(b+1, s.Steps%blocks)
-		if err := t.advance(ctx, s.Transient+r.HistorySteps[b]-t.taken); err != nil {
-			return Result{}, err
-		}
-		t.frame.Collect(growth.RawRowView(b))
-		seen.endBlock(t.state)
-	}
-	r.summarise(growth, kernel.Log(math.Abs(t.linear.Omitted())), r.Dim-t.linear.Dim(), count)
-	r.warn(t, seen)
-	return r, nil
-}
-
-// Largest returns the largest exponent of sys. It is [Spectrum] with a Count of 1.
+// Largest returns the largest exponent of sys. It is [Spectrum] with a Count of 1,
+// or [TwoOrbits] for a system that has no tangent step.
 func Largest(ctx context.Context, sys dyn.System, s Settings) (Estimate, error) {
 	s.Count = 1
 	r, err := Spectrum(ctx, sys, s)
+	if errors.Is(err, errNoTangent) {
+		return TwoOrbits(ctx, sys, TwoOrbitSettings{Transient: s.Transient, Steps: s.Steps, Blocks: s.Blocks, Progress: s.Progress})
+	}
 	if err != nil {
 		return Estimate{}, err
 	}
-	return Estimate{Value: r.Exponents[0], StdErr: r.StdErr[0], Warnings: r.Warnings}, nil
+	return r.largest(), nil
+}
+
+func (s Settings) validate() error {
+	return check.First("lyapunov", checkLengths(s.Transient, s.Steps), check.NonNegative("Blocks", s.Blocks),
+		check.NonNegative("MaxInterval", s.MaxInterval))
 }
 
 func checkLengths(transient, steps int) error {
@@ -139,16 +112,76 @@ func checkLengths(transient, steps int) error {
 		check.AtMost("Steps", steps, math.MaxInt-max(transient, 0)))
 }
 
-// reportTo passes progress on about a thousand times in a run.
-func (t *tracker) reportTo(progress func(done, total int), total int) {
-	if progress == nil {
-		return
+// run is one measurement of a spectrum, in blocks.
+type run struct {
+	*tracker
+	Settings
+	// across is set if the vectors lie across a subspace that holds the orbit, and
+	// noTangent if they do not pass through the system's tangent step.
+	across, noTangent bool
+	afterBlock        func(r *run) error // or nil
+	// If window is not 0, finiteTime gets the first vector's exponent over each.
+	window     int
+	finiteTime []float64
+
+	// growth has a row for each block, of which ended are filled.
+	growth *mat.Dense
+	ended  int
+	// windowGrowth is the first vector's growth so far in the present window.
+	windowGrowth float64
+}
+
+// measure runs the system once, and returns its first Count exponents.
+func (r *run) measure(ctx context.Context) (Result, error) {
+	blocks, count := min(cmp.Or(r.Blocks, 32), r.Steps), cmp.Or(r.Count, r.dim)
+	if err := check.First("lyapunov", check.AtMost("Blocks", blocks, maxValues/count)); err != nil {
+		return Result{}, err
 	}
-	next := 0
-	t.progress = func(done int) {
-		if done >= next || done == total {
-			progress(done, total)
-			next = done + total/1000
+	r.reportTo(r.Progress, r.Transient+r.Steps)
+	if err := r.align(ctx, r.Transient); err != nil {
+		return Result{}, err
+	}
+	r.illConditioned, r.survey = false, newSurvey(r.sys, r.state, blocks)
+	result := Result{Dim: r.dim, HistorySteps: make([]int, blocks)}
+	r.growth = mat.NewDense(blocks, r.frame.Live, nil)
+	for b := range blocks {
+		result.HistorySteps[b] = r.Steps/blocks*(b+1) + min(b+1, r.Steps%blocks)
+		if err := r.block(ctx, r.growth.RawRowView(b), result.HistorySteps[b]); err != nil {
+			return Result{}, err
+		}
+		if r.survey.endBlock(r.state); !r.noTangent {
+			r.survey.checkTangent(r.taken)
+		}
+		if r.ended++; r.afterBlock != nil {
+			if err := r.afterBlock(r); err != nil {
+				return Result{}, err
+			}
 		}
 	}
+	result.summarise(r.growth, kernel.Log(math.Abs(r.linear.Omitted())), r.dim-r.linear.Dim(), count)
+	result.Warnings = r.warnings(result)
+	return result, nil
+}
+
+// block goes on until that many steps are measured, and sets growth to the vectors'.
+func (r *run) block(ctx context.Context, growth []float64, end int) error {
+	if r.window == 0 {
+		err := r.advance(ctx, r.Transient+end-r.taken)
+		r.frame.Collect(growth)
+		return err
+	}
+	part := make([]float64, len(growth))
+	for done := r.taken - r.Transient; done < end; {
+		steps := min(end-done, r.window-done%r.window)
+		if err := r.advance(ctx, steps); err != nil {
+			return err
+		}
+		r.frame.Collect(part)
+		floats.Add(growth, part)
+		r.windowGrowth += part[0]
+		if done += steps; done%r.window == 0 {
+			r.finiteTime, r.windowGrowth = append(r.finiteTime, r.windowGrowth/float64(r.window)), 0
+		}
+	}
+	return nil
 }

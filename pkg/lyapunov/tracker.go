@@ -1,13 +1,11 @@
 package lyapunov
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
@@ -24,6 +22,9 @@ const (
 	// An interval grows after this many in a row that were far inside the limit.
 	calmIntervals = 3
 	calmFraction  = 1e-3
+	// From largeDim coordinates on, the context is looked at after every step, and
+	// in a frame of more than largeFrame values, after every group of vectors.
+	largeDim, largeFrame, groupSize = 256, 1 << 20, 256
 )
 
 // JacobianError reports a step at which the state is finite but its Jacobian is
@@ -37,63 +38,45 @@ func (e *JacobianError) Error() string {
 	return fmt.Sprintf("lyapunov: the Jacobian is not finite at step %d; check that the map is differentiable along the orbit", e.Step)
 }
 
-// stepwise gives a TangentStepper the form of a Linearization. It cannot go
-// back, so its interval stays at one step.
-type stepwise struct {
-	dyn.TangentStepper
-	err error
-}
-
-func (*stepwise) Omitted() float64              { return 0 }
-func (*stepwise) Mark()                         {}
-func (*stepwise) Rewind()                       {}
-func (s *stepwise) Advance(v *mat.Dense, _ int) { s.err = s.StepTangent(v) }
-
 // tracker carries a frame along an orbit, and chooses when to factor it.
 type tracker struct {
-	sys      dyn.System
-	linear   dyn.Linearization
-	stepwise *stepwise // linear itself, if that is what it is
-	frame    *frame.Frame
-	state    []float64
+	sys    dyn.System
+	linear dyn.Linearization
+	// stepwise is linear itself, if that is what it is.
+	stepwise *stepwise
+	// dim is the number of exponents in all.
+	dim   int
+	frame *frame.Frame
+	state []float64
+	// back, if set, takes the system back for each group of a large frame's vectors.
+	back dyn.Linearization
 
 	limit                   float64
 	interval, longest, calm int
 	taken                   int
 	// illConditioned is set once a single step has lost more than half of the digits.
 	illConditioned bool
-	// watch, if set, sees the state after each interval.
-	watch    func(state []float64)
-	progress func(done int)
+	// keepR lets frame.RowOfR be called after each step of a stepwise tangent.
+	keepR bool
+
+	// afterStep, if set, is called after each interval.
+	afterStep func(ctx context.Context) error
+	survey    *survey // or nil
+	progress  func(done int)
 }
 
-// newTracker prepares to measure count exponents, or all if count is 0. With
-// longest 0 it takes the fastest way that sys offers.
-func newTracker(sys dyn.System, count, longest int) (*tracker, error) {
-	if check.IsNil(sys) || sys.Dim() < 1 {
-		return nil, errors.New("lyapunov: the system is nil or has no coordinates")
+// newTracker prepares to measure count exponents of linear, which advances sys, or
+// all if count is 0. If longest is not 0, it caps the interval.
+func newTracker(ctx context.Context, sys dyn.System, linear dyn.Linearization, count, longest int) (*tracker, error) {
+	// The state is written to, and may be the system's own.
+	t := &tracker{sys: sys, linear: linear, dim: sys.Dim(), state: slices.Clone(sys.State()), interval: 1, longest: 1, limit: frame.HalfDigits}
+	if t.stepwise, _ = linear.(*stepwise); t.stepwise != nil {
+		t.dim = t.stepwise.dim
 	}
-	if count < 0 || count > sys.Dim() {
-		return nil, fmt.Errorf("lyapunov: Count is %d; the system has %d exponents", count, sys.Dim())
+	if count < 0 || count > t.dim {
+		return nil, fmt.Errorf("lyapunov: Count is %d; the system has %d exponents", count, t.dim)
 	}
-	state := slices.Clone(sys.State()) // which is written to, and may be the system's own
-	if len(state) != sys.Dim() {
-		return nil, fmt.Errorf("lyapunov: the system's State has %d values, but its Dim is %d", len(state), sys.Dim())
-	}
-	t := &tracker{sys: sys, state: state, interval: 1, longest: 1, limit: frame.HalfDigits}
-	stepper, steps := sys.(dyn.TangentStepper)
-	if fast, ok := sys.(dyn.Linearizer); ok && (longest != 1 || !steps) {
-		var err error
-		if t.linear, err = fast.Linearize(); err != nil {
-			return nil, err
-		}
-	} else if steps {
-		t.stepwise = &stepwise{TangentStepper: stepper}
-		t.linear = t.stepwise
-	} else {
-		return nil, fmt.Errorf("lyapunov: %T has no StepTangent method; add one, or write the rule as a dyn.Map, which needs no Jacobian", sys)
-	}
-	dim := t.linear.Dim()
+	dim := linear.Dim()
 	if count == 0 || count > dim {
 		count = dim
 	}
@@ -102,17 +85,26 @@ func newTracker(sys dyn.System, count, longest int) (*tracker, error) {
 		return nil, fmt.Errorf("lyapunov: %d vectors of %d coordinates are past the limit of %d values; set a smaller Count", count, dim, maxValues)
 	}
 	if t.stepwise == nil {
-		// In a large system, short intervals keep cancellation prompt.
-		t.longest = min(longestInterval, max(4, maxValues/4/values))
-		if longest > 0 {
-			t.longest = min(t.longest, longest)
-		}
+		t.longest = min(longestInterval, max(4, maxValues/4/values), cmp.Or(longest, longestInterval))
 	}
 	if dim <= frame.SmallDim {
 		t.limit = smallLossLimit
 	}
-	t.frame = frame.New(dim, count)
-	return t, nil
+	if count > groupSize && values > largeFrame {
+		t.back = checkpoint(sys)
+	}
+	t.frame = frame.New(ctx, dim, count)
+	return t, ctx.Err()
+}
+
+// track returns a tracker on the system's own tangent. With longest 1 that is its
+// StepTangent, and otherwise the fastest that it offers.
+func track(ctx context.Context, sys dyn.System, count, longest int) (*tracker, error) {
+	linear, err := linearize(sys, longest == 1)
+	if err != nil {
+		return nil, err
+	}
+	return newTracker(ctx, sys, linear, count, longest)
 }
 
 // align runs the transient. Vectors that it destroys may live on the attractor,
@@ -129,11 +121,40 @@ func (t *tracker) align(ctx context.Context, steps int) error {
 
 func (t *tracker) advance(ctx context.Context, steps int) error {
 	for end := t.taken + steps; t.taken < end; {
-		if err := ctx.Err(); err != nil {
+		if err := t.attempt(ctx, min(t.interval, end-t.taken)); err != nil {
 			return err
 		}
-		if err := t.attempt(min(t.interval, end-t.taken)); err != nil {
-			return err
+	}
+	return nil
+}
+
+// carry advances the system and the vectors. A large system goes a step and a
+// group of vectors at a time, so that it can be cancelled.
+func (t *tracker) carry(ctx context.Context, steps int) error {
+	vectors := t.frame.Vectors
+	rows, cols := vectors.Dims()
+	stride, width := steps, cols
+	if rows >= largeDim {
+		stride = 1
+	}
+	if t.back != nil {
+		width = groupSize
+	}
+	for done := 0; done < steps; done += stride {
+		for j := 0; j < cols; j += width {
+			if done+j > 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
+			if t.back != nil {
+				if j == 0 {
+					t.back.Mark()
+				}
+				t.back.Rewind()
+				vectors = kernel.View(t.frame.Vectors).Columns(j, min(width, cols-j)).Dense()
+			}
+			if t.linear.Advance(vectors, stride); t.stepwise != nil && t.stepwise.err != nil {
+				return t.stepwise.err
+			}
 		}
 	}
 	return nil
@@ -141,17 +162,22 @@ func (t *tracker) advance(ctx context.Context, steps int) error {
 
 // attempt takes that many steps and one QR step. If that loses too many digits,
 // it takes them back and shortens the interval.
-func (t *tracker) attempt(steps int) error {
+func (t *tracker) attempt(ctx context.Context, steps int) error {
 	f := t.frame
 	if steps > 1 {
 		t.linear.Mark()
 		f.Save()
 	}
-	t.linear.Advance(f.Vectors, steps)
-	if t.stepwise != nil && t.stepwise.err != nil {
-		return t.stepwise.err
+	if err := t.carry(ctx, steps); err != nil {
+		return err
+	}
+	if t.keepR {
+		f.Save()
 	}
 	loss, escape := f.Factor(), t.divergence(steps)
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	if steps > 1 && (escape != nil || !(loss <= t.limit)) {
 		t.linear.Rewind()
 		f.Restore()
@@ -165,19 +191,39 @@ func (t *tracker) attempt(steps int) error {
 		return t.explainOverflow()
 	case loss > t.limit:
 		t.illConditioned = f.Reorthogonalize() || t.illConditioned
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 	}
 	f.Accumulate()
 	t.taken += steps
 	if t.calm++; loss < t.limit*calmFraction && t.calm >= calmIntervals && steps == t.interval {
 		t.interval, t.calm = min(t.interval+1, t.longest), 0
 	}
-	if t.watch != nil {
-		t.watch(t.state)
+	if t.survey != nil {
+		t.survey.watch(t.state)
 	}
 	if t.progress != nil {
 		t.progress(t.taken)
 	}
+	if t.afterStep != nil {
+		return t.afterStep(ctx)
+	}
 	return nil
+}
+
+// reportTo passes progress on about a thousand times in a run.
+func (t *tracker) reportTo(progress func(done, total int), total int) {
+	if progress == nil {
+		return
+	}
+	next := 0
+	t.progress = func(done int) {
+		if done >= next || done == total {
+			progress(done, total)
+			next = done + total/1000
+		}
+	}
 }
 
 // divergence reads the state, that many steps past those taken.

@@ -1,6 +1,7 @@
 package lyapunov
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -16,62 +17,74 @@ const (
 	// least this many blocks, and by this factor over the later half of them.
 	fewestGrowingBlocks = 8
 	escapeFactor        = 1.25
+	// The tangent step is checked at the end of a run, and at the end of a block
+	// if this many steps have passed since the last check.
+	stepsPerCheck = 1 << 14
 )
 
-// warn adds what the tracker and the survey have seen that casts doubt on r.
-func (r *Result) warn(t *tracker, seen *survey) {
-	say := func(format string, n int) { r.Warnings = append(r.Warnings, fmt.Sprintf(format, n)) }
-	lost, recurs := t.frame.Count-t.frame.Live, seen.recurs
-	if clocked, ok := t.sys.(dyn.Clocked); ok && clocked.ClockPeriod() == 0 {
-		recurs = false // under a random drive, the same state is not the same future
-	}
-	if recurs && r.Exponents[0] > 0 {
-		r.Warnings = append(r.Warnings, "the orbit is exactly periodic although the largest exponent is positive: "+
-			"it lies on an unstable cycle, or rounding has collapsed it onto one; change the start or a parameter slightly")
+const collapsed = "the orbit is exactly periodic although the largest exponent is positive: " +
+	"it lies on an unstable cycle, or rounding has collapsed it onto one; change the start or a parameter slightly"
+
+// warnings returns what the run has seen that casts doubt on its result.
+func (r *run) warnings(result Result) (warnings []string) {
+	say := func(format string, n int) { warnings = append(warnings, fmt.Sprintf(format, n)) }
+	seen := r.survey
+	doubt := result.reviewErrors(r.Transient, seen.recurs)
+	if seen.wrongTangent != nil {
+		warnings = append(warnings, wrongTangent(seen.wrongTangent))
+	} else if seen.recurs && !r.across && result.Exponents[0] > 0 && result.lastRate() > 0 {
+		warnings = append(warnings, collapsed)
 	}
 	if i := seen.escaping(); i >= 0 {
 		say("coordinate %d grew throughout the run, so the orbit is escaping or has not settled; "+
 			"raise Transient, or set Moduli if it is an angle", i)
 	}
-	if orbit, ok := t.sys.(*dyn.Orbit); ok {
-		if err := checkJacobian(orbit, seen.sizes); err != nil {
-			r.Warnings = append(r.Warnings, "the exponents are likely to be wrong: "+err.Error())
-		}
-		if r.Dim == 2 && t.frame.Live == 2 && areaCancels(orbit) {
-			t.illConditioned = true
-		}
+	if doubt != "" {
+		warnings = append(warnings, doubt)
 	}
-	if lost > 0 && math.IsInf(r.Exponents[len(r.Exponents)-1], -1) {
+	if lost := r.frame.Count - r.frame.Live; lost > 0 && math.IsInf(result.Exponents[len(result.Exponents)-1], -1) {
 		say("a singular Jacobian destroyed %d tangent directions, whose exponents are -Inf", lost)
-		if t.frame.Count < t.linear.Dim() {
-			say("a direction that was not tracked may have survived; ask for all %d exponents to be sure", r.Dim)
+		if r.frame.Count < r.linear.Dim() {
+			say("a direction that was not tracked may have survived; ask for all %d exponents to be sure", r.dim)
 		}
-		if t.taken == r.HistorySteps[len(r.HistorySteps)-1] {
-			r.Warnings = append(r.Warnings, "with no Transient, the first step alone may have destroyed them; set one")
+		if r.Transient == 0 {
+			warnings = append(warnings, "with no Transient, the first step alone may have destroyed them; set one")
 		}
 	}
-	if t.illConditioned {
-		r.Warnings = append(r.Warnings, "a nearly singular Jacobian cost more than eight digits in one step, "+
+	orbit, isOrbit := r.sys.(*dyn.Orbit)
+	if r.illConditioned || (isOrbit && orbit.Dim() == 2 && r.frame.Live == 2 && areaCancels(orbit)) {
+		warnings = append(warnings, "a nearly singular Jacobian cost more than eight digits in one step, "+
 			"so the lowest finite exponents are less accurate than their standard errors say")
 	}
+	return warnings
 }
 
-// checkJacobian tests the orbit's tangent step where it stands, on a copy.
-func checkJacobian(orbit *dyn.Orbit, sizes []float64) error {
-	x, spare := orbit.State(), orbit.Clone()
-	image := func(dst, point []float64) {
-		_ = spare.SetState(point) // finite, and of the right length
-		spare.Step()
-		spare.StateTo(dst)
+func wrongTangent(err error) string { return "the exponents are likely to be wrong: " + err.Error() }
+
+// checkTangent tests the tangent step where sys stands, if that can be done on a
+// copy, at a cost that is small beside the steps taken since the last test.
+func checkTangent(sys dyn.System, taken int) error {
+	stepper, ok := stepperOf(sys)
+	_, isOrbit := sys.(*dyn.Orbit)
+	if !ok || (!isOrbit && probe.Cloner(sys) == nil) {
+		return nil
 	}
-	column := func(j int) []float64 {
-		v := make([]float64, len(x))
-		v[j] = 1
-		_ = spare.SetState(x)
-		_ = spare.StepTangent(mat.NewDense(len(v), 1, v))
-		return v
+	steps := 2 + 6*min(taken/stepsPerCheck, 1)
+	if isOrbit {
+		steps = min(1+taken/2500, 8)
 	}
-	return probe.Differences(image, column, x, sizes, orbit.Moduli())
+	if clocked, ok := sys.(dyn.Clocked); ok { // a controller may act only now and then
+		if period := clocked.ClockPeriod(); period == 0 {
+			steps = max(steps, min(taken/256, 64))
+		} else {
+			steps = max(steps, min(taken/32, period, 1024))
+		}
+	}
+	err := dyn.CheckTangent(stepper, steps)
+	if _, escapes := errors.AsType[*dyn.DivergenceError](err); escapes {
+		return nil // after the run's end
+	}
+	return err
 }
 
 // areaCancels reports whether a planar orbit's Jacobian, where it stands, loses
@@ -86,28 +99,50 @@ func areaCancels(orbit *dyn.Orbit) bool {
 
 // survey keeps a few facts about the states at the ends of the blocks.
 type survey struct {
+	sys           dyn.System
 	blocks, ended int
 	last, halfway []float64
-	sizes         []float64 // the largest of each coordinate
-	paused        []bool    // whether it has failed to grow in some block
-	// recurs is set once the orbit has returned exactly to the start of a block.
-	recurs bool
+	paused        []bool // whether a coordinate has failed to grow in some block
+	// recurs is set once the orbit has returned exactly to the start of a block,
+	// which counts only if the rule repeats too.
+	recurs, repeats bool
+	// wrongTangent is the first failure of the check, last made at step checked.
+	wrongTangent error
+	checked      int
 }
 
-func newSurvey(state []float64, blocks int) *survey {
-	return &survey{blocks: blocks, last: slices.Clone(state), sizes: make([]float64, len(state)), paused: make([]bool, len(state))}
+func newSurvey(sys dyn.System, state []float64, blocks int) *survey {
+	s := &survey{sys: sys, blocks: blocks, last: slices.Clone(state), paused: make([]bool, len(state))}
+	s.repeats = ruleRepeats(sys)
+	return s
 }
 
-func (s *survey) watch(state []float64) { s.recurs = s.recurs || slices.Equal(state, s.last) }
+// ruleRepeats reports whether the same state can mean the same future, which it
+// does not under a random drive or a ramp.
+func ruleRepeats(sys dyn.System) bool {
+	clocked, hasClock := sys.(dyn.Clocked)
+	settling, settles := sys.(dyn.Settling)
+	return (!hasClock || clocked.ClockPeriod() != 0) && (!settles || settling.ClockTransient() == 0)
+}
+
+func (s *survey) watch(state []float64) {
+	s.recurs = s.recurs || (s.repeats && slices.Equal(state, s.last))
+}
 
 func (s *survey) endBlock(state []float64) {
 	for i, v := range state {
-		s.sizes[i] = max(s.sizes[i], math.Abs(v))
 		s.paused[i] = s.paused[i] || math.Abs(v) <= math.Abs(s.last[i])
 	}
 	copy(s.last, state)
 	if s.ended++; s.ended == s.blocks/2 {
 		s.halfway = slices.Clone(state)
+	}
+	s.repeats = s.repeats || ruleRepeats(s.sys)
+}
+
+func (s *survey) checkTangent(taken int) {
+	if s.wrongTangent == nil && (s.ended == s.blocks || taken-s.checked >= stepsPerCheck) {
+		s.wrongTangent, s.checked = checkTangent(s.sys, taken-s.checked), taken
 	}
 }
 

@@ -17,14 +17,16 @@ func scalar(f func(x float64) float64) dyn.Map {
 
 func TestSmallUnitsAreRightOrReported(t *testing.T) {
 	s := lyapunov.Settings{Transient: 100, Steps: 5000}
-	for unit, wrong := range map[float64]bool{1e9: false, 1: false, 5e-3: false, 1e-5: true, 1e-8: true, 1e-12: true} {
+	for unit, wrong := range map[float64]bool{1e9: false, 1: false, 5e-3: false, 1e-5: false, 1e-8: false, 1e-12: true} {
 		m := scalar(func(x float64) float64 { return 0.97 * unit * math.Sin(math.Pi*x/unit) })
-		if r := spectrum(m, s, 0.3*unit); warns(r, "exact Jacobian") != wrong {
-			t.Errorf("unit %g: exponents %v, warnings %q", unit, r.Exponents, r.Warnings)
-		}
+		bare := spectrum(m, s, 0.3*unit)
 		m.Jacobian = func(dst, x, _ []float64) { dst[0] = 0.97 * math.Pi * math.Cos(math.Pi*x[0]/unit) }
-		if r := spectrum(m, s, 0.3*unit); r.Warnings != nil {
-			t.Errorf("unit %g, with a Jacobian: %q", unit, r.Warnings)
+		exact := spectrum(m, s, 0.3*unit)
+		if exact.Warnings != nil || warns(bare, "exact Jacobian") != wrong {
+			t.Errorf("unit %g: warnings %q, and with a Jacobian %q", unit, bare.Warnings, exact.Warnings)
+		}
+		if !wrong {
+			wantClose(t, "no Jacobian", bare.Exponents, exact.Exponents, 1e-4)
 		}
 	}
 }

@@ -2,6 +2,7 @@
 package frame
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -35,6 +36,7 @@ type Frame struct {
 	growth, squares []float64
 	products        []product
 	source          rng.Source
+	ctx             context.Context
 }
 
 // product is one vector's growth, mantissa·2^exponent, kept so to spare logarithms.
@@ -45,8 +47,9 @@ type product struct {
 
 // New returns count orthonormal vectors in general position. Unit vectors
 // along the axes would miss the leading exponents of a decoupled system.
-func New(dim, count int) *Frame {
-	f := &Frame{dim: dim, Count: count, r: kernel.NewMatrix(kernel.Block, count)}
+// Once ctx is cancelled, work on the frame stops short, and leaves it useless.
+func New(ctx context.Context, dim, count int) *Frame {
+	f := &Frame{ctx: ctx, dim: dim, Count: count, r: kernel.NewMatrix(kernel.Block, count)}
 	f.growth, f.squares, f.products = make([]float64, count), make([]float64, kernel.Pad(count)), make([]product, count)
 	for _, m := range []*kernel.Matrix{&f.v, &f.saved} {
 		if dim <= SmallDim {
@@ -63,7 +66,7 @@ func New(dim, count int) *Frame {
 // Restart replaces any lost vectors with new ones, and sets every growth to 1.
 func (f *Frame) Restart() {
 	if f.Live < f.Count {
-		for i := range f.dim {
+		for i := 0; i < f.dim && f.ctx.Err() == nil; i++ {
 			for j := f.Live; j < f.Count; j++ {
 				f.v.Row(i)[j] = f.source.Float64() - 0.5
 			}
@@ -81,15 +84,24 @@ func (f *Frame) Restart() {
 func (f *Frame) Save()    { f.saved.Copy(f.v) }
 func (f *Frame) Restore() { f.v.Copy(f.saved) }
 
-// R returns element (i, j ≥ i) of R, for vectors that were saved and then factored.
-func (f *Frame) R(i, j int) (sum float64) {
-	if i == j {
-		return f.growth[j]
+// RowOfR sets dst, from element i on, to row i of R, for vectors that were saved and then factored.
+func (f *Frame) RowOfR(dst []float64, i int) {
+	clear(dst[i:])
+	for k := range f.dim {
+		q, tail := f.v.Data[k*f.v.Stride+i], dst[i:]
+		for j, saved := range f.saved.Row(k)[i:len(dst)] {
+			tail[j] += float64(q * saved)
+		}
 	}
-	for k := 0; k < f.dim*f.v.Stride; k += f.v.Stride {
-		sum += float64(f.v.Data[k+i] * f.saved.Data[k+j])
+	dst[i] = f.growth[i]
+}
+
+// Intact returns the number of leading vectors of which none has been dropped.
+func (f *Frame) Intact() (n int) {
+	for n < f.Live && f.products[n].column == n {
+		n++
 	}
-	return sum
+	return n
 }
 
 // Accumulate multiplies each vector's growth by that of the last factorisation.
@@ -116,7 +128,7 @@ func (f *Frame) Collect(sums []float64) {
 func (f *Frame) Reorthogonalize() (illConditioned bool) {
 	growth, squares := slices.Clone(f.growth), slices.Clone(f.squares)
 	f.Factor()
-	for j := f.Live - 1; j >= 0; j-- {
+	for j := f.Live - 1; j >= 0 && f.ctx.Err() == nil; j-- {
 		first, second := lossOf(squares[j], growth[j]), lossOf(f.squares[j], f.growth[j])
 		if f.growth[j] *= growth[j]; !(first*second > lostInRounding) {
 			illConditioned = illConditioned || first > HalfDigits
@@ -139,7 +151,7 @@ func (f *Frame) Factor() (loss float64) {
 		return f.factorSmall()
 	}
 	width := kernel.Pad(f.Live)
-	for b := 0; b < width; b += kernel.Block {
+	for b := 0; b < width && f.ctx.Err() == nil; b += kernel.Block {
 		f.v.Strip(b).Squares((*[kernel.Block]float64)(f.squares[b:]))
 	}
 	for j, square := range f.squares[:f.Live] {
@@ -148,7 +160,7 @@ func (f *Frame) Factor() (loss float64) {
 		}
 		f.growth[j] = 1
 	}
-	for b := 0; b < width; b += kernel.Block {
+	for b := 0; b < width && f.ctx.Err() == nil; b += kernel.Block {
 		rest := width - b - kernel.Block
 		if f.factorStrip(b, (*[kernel.Block]float64)(f.squares[b:])) > stripLossLimit && rest > 0 {
 			f.factorStrip(b, &[kernel.Block]float64{1, 1, 1, 1, 1, 1, 1, 1})

@@ -14,7 +14,7 @@ func TestFactorAgainstGonumQR(t *testing.T) {
 	for trial := range 200 {
 		dim := 1 + source.IntN([]int{4, 60}[trial%2])
 		count := 1 + source.IntN(dim)
-		f := New(dim, count)
+		f := New(t.Context(), dim, count)
 		v := f.v.Slice(0, dim).Columns(0, count).Dense()
 		// Rows of graded size fold the columns together, as tangent steps do.
 		grade := float64(trial % 3 * 3)
@@ -36,9 +36,11 @@ func TestFactorAgainstGonumQR(t *testing.T) {
 			if !(math.Abs(growth/want-1) <= tolerance && math.Abs(along-1) <= tolerance) {
 				t.Fatalf("%d×%d, column %d: R = %v, want %v; cosine with gonum's Q %v", dim, count, j, growth, want, along)
 			}
-			for i := range j {
-				if want := r.At(i, j) * math.Copysign(1, r.At(i, i)); !(math.Abs(f.R(i, j)-want) <= 10*tolerance) {
-					t.Fatalf("%d×%d: R(%d, %d) = %v, want %v", dim, count, i, j, f.R(i, j), want)
+			row := make([]float64, count)
+			f.RowOfR(row, j)
+			for k := j; k < count; k++ {
+				if want := r.At(j, k) * math.Copysign(1, r.At(j, j)); !(math.Abs(row[k]-want) <= 10*tolerance) {
+					t.Fatalf("%d×%d: R(%d, %d) = %v, want %v", dim, count, j, k, row[k], want)
 				}
 			}
 			wantLoss = max(wantLoss, math.Pow(mat.Norm(original.ColView(j), 2)/want, 2))
@@ -51,7 +53,7 @@ func TestFactorAgainstGonumQR(t *testing.T) {
 
 func BenchmarkFactor(b *testing.B) {
 	const n = 104
-	f, random := New(n, n), mat.NewDense(n, n, nil)
+	f, random := New(b.Context(), n, n), mat.NewDense(n, n, nil)
 	random.Apply(func(int, int, float64) float64 { return f.source.Uniform(-1, 1) }, random)
 	b.Run("ours", func(b *testing.B) {
 		for b.Loop() {
