@@ -148,7 +148,7 @@ func Activate(x, a, b []float64, gain float64) {
 		a, b = a[:len(x)], b[:len(x)]
 		for i := range x {
 			// Most neurons are saturated, and so are spared the call.
-			if t := (a[i] + b[i]) * gain; math.Abs(t) >= saturation {
+			if t := (a[i] + b[i]) * gain; math.Abs(t) >= Saturation {
 				x[i] = saturated(t)
 			} else {
 				x[i] = Output(a[i]+b[i], gain)

@@ -7,21 +7,21 @@ import "math"
 // O odd, of degree 5, interpolating at Chebyshev nodes. The quotient shares the
 // sigmoid's own division.
 const (
-	// saturation is a little under 40·log₂e. From there on the result is 0 or 1.
-	saturation = 57.7
+	// Saturation is a little under 40·log₂e. From there on the result is 0 or 1.
+	Saturation = 57.7
 	// Adding roundToExponent rounds to an integer k and leaves k+1023, the
 	// biased exponent of 2^k, in the low bits.
 	roundToExponent = 0x1.8p52 + 1023
 
-	even0, even2, even4 = 189154.52435791053, 10097.461425708074, 43.30251068623498
-	odd1, odd3          = 65555.96262442159, 874.8001404202922
+	Even0, Even2, Even4 = 189154.52435791053, 10097.461425708074, 43.30251068623498
+	Odd1, Odd3          = 65555.96262442159, 874.8001404202922
 )
 
 // sigmoidConstants is read by the assembly, in this order. A saturated t is
 // replaced there by 1024, whose 2^k is +Inf.
 //
 //nolint:unused // only the assembly reads it
-var sigmoidConstants = [...]float64{saturation, -saturation, 1024, roundToExponent, even0, even2, even4, odd1, odd3}
+var sigmoidConstants = [...]float64{Saturation, -Saturation, 1024, roundToExponent, Even0, Even2, Even4, Odd1, Odd3}
 
 // Gain returns the factor that turns a neuron's potential into the argument of
 // [Output], for the sigmoid 1/(1+exp(-y/epsilon)).
@@ -32,8 +32,8 @@ func outputParts(t float64) (a, b, power float64) {
 	shifted := t + roundToExponent
 	r := t - (shifted - roundToExponent)
 	z := float64(r * r)
-	odd := float64(r * math.FMA(z+odd3, z, odd1))
-	even := math.FMA(math.FMA(even4, z, even2), z, even0)
+	odd := float64(r * math.FMA(z+Odd3, z, Odd1))
+	even := math.FMA(math.FMA(Even4, z, Even2), z, Even0)
 	return even - odd, even + odd, math.Float64frombits(math.Float64bits(shifted) << 52)
 }
 
@@ -41,12 +41,12 @@ func outputParts(t float64) (a, b, power float64) {
 func saturated(t float64) float64 { return float64(int64(math.Float64bits(t) >> 63)) }
 
 // Saturated reports whether Output(y, gain) is exactly 0 or 1, with no slope.
-func Saturated(y, gain float64) bool { return math.Abs(y*gain) >= saturation }
+func Saturated(y, gain float64) bool { return math.Abs(y*gain) >= Saturation }
 
 // Output returns 1/(1+2^t) for t = y·gain. NaN stays NaN.
 func Output(y, gain float64) float64 {
 	t := float64(y * gain)
-	if math.Abs(t) >= saturation {
+	if math.Abs(t) >= Saturation {
 		return saturated(t)
 	}
 	a, b, power := outputParts(t)
@@ -57,7 +57,7 @@ func Output(y, gain float64) float64 {
 // cancellation near x = 1 and is exactly 0 in saturation.
 func OutputSlope(y, gain float64) (x, slope float64) {
 	t := float64(y * gain)
-	if math.Abs(t) >= saturation {
+	if math.Abs(t) >= Saturation {
 		return saturated(t), 0
 	}
 	a, b, power := outputParts(t)
