@@ -48,3 +48,22 @@ func ExampleWithOverlaps() {
 	// ..#...#####.#..#
 	// #..#.#..###.##..
 }
+
+func ExampleReadPictures() {
+	pictures, err := pattern.ReadPictures(context.Background(), "../../data/pictures", pattern.PictureSettings{Rows: 8, Cols: 8})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(pictures.Names)
+	fmt.Println(pictures.Set[0])
+	// Output:
+	// [house ring star waves]
+	// ........
+	// ...##...
+	// ..####..
+	// .######.
+	// .######.
+	// .##..##.
+	// .##..##.
+	// .##..##.
+}

@@ -139,11 +139,21 @@ func (t *top) namesButOne(l line) []string {
 // areUnits recognises a row such as "(s), [mV], -". Units with no brackets may
 // be names too, so they count only where the line above cannot be prose.
 func (t *top) areUnits(cells []string) bool {
+	if isRule(cells) {
+		return true
+	}
 	isUnit := func(cell string) bool {
 		return unitCell.MatchString(cell) || (t.separator != spaces && len(cells) > 1 && bareUnit.MatchString(cell))
 	}
 	return slices.ContainsFunc(cells, isUnit) &&
 		!slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && cell != "-" && cell != "1" && !isUnit(cell) })
+}
+
+// isRule recognises a row of dashes: a line under a header, or the units of
+// quantities that have none. One dash alone is likelier to be a missing value.
+func isRule(cells []string) bool {
+	dashes := strings.Join(cells, "")
+	return len(dashes) > 1 && strings.Trim(dashes, "-=") == ""
 }
 
 // names returns the cells of l, lined up with those of row, or nil if they do
@@ -189,6 +199,9 @@ func (t *top) checkTitles(width int) error {
 	for i, l := range slices.Backward(t.titles) {
 		cells := split(nil, withoutRemark(l.text), t.separator)
 		j := firstText(cells)
+		for j >= 0 && j < min(len(cells)-1, len(t.row)) && isText(t.row[j]) && firstText(cells[j+1:]) >= 0 {
+			j += 1 + firstText(cells[j+1:]) // past the labels
+		}
 		if j < 0 || !t.resemblesRow(i, cells, width) {
 			break
 		}
@@ -232,5 +245,8 @@ func (t *top) resemblesRow(i int, cells []string, width int) bool {
 	case numbers > 0:
 		return filled == width || followsHeader || 2*numbers > filled || isNumber(cells[0]) && filled <= width+1
 	}
-	return followsHeader && width == 1 && decimalWord.MatchString(cells[0])
+	_, values := tally(t.row)
+	// Below a full line of names, this may be a row whose only number is spoilt.
+	return followsHeader && filled == width && (slices.ContainsFunc(cells, decimalWord.MatchString) && values == 1 ||
+		isText(t.row[0]) && resemblesNumber(t.row[0]) && resemblesNumber(cells[0]))
 }

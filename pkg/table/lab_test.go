@@ -67,6 +67,8 @@ var labFiles = map[string]struct{ text, want, warning string }{
 	"Microsoft's C":     {"-1.#IND 1.#INF00 -1.#INF00e+000 1.#QNAN0 0,5\n", ": NaN +Inf -Inf NaN 0.5", ""},
 	"units":             {"date,x,y\nyyyy-mm-dd,m/s²,Volt\n2024-01-02,1,2\n", "x|y: 1 2; date=2024-01-02", "line 2 is skipped"},
 	"units with a 1":    {"t,gain\ns,1\n0.5,2\n", "t|gain: 0.5 2", "line 2 is skipped"},
+	"no units":          {"x,y\n-,-\n1,2\n", "x|y: 1 2", "line 2 is skipped"},
+	"underlined":        {"name  x\n----  ---\na     1\nb     2\n", "x: 1, 2; name=a|b", "line 2 is skipped"},
 	"total":             {"x,y\n1,2\nTotal,2\n", "x|y: 1 2", "line 3 is skipped as a footer"},
 	"labelled total":    {"name,x\na,1\nb,2\nTotal,3\nMean,1.5\n", "x: 1, 2; name=a|b", "lines 4 to 5 are skipped"},
 	"bare total":        {"name,x,y\na,1,5\nb,2,6\n,3,11\n", "x|y: 1 5, 2 6; name=a|b", "the sums"},

@@ -239,7 +239,9 @@ func (t *top) firstRow(lines []sampled, anchor int) int {
 		if first == 1 && isPandasHeader(l.line, l.after) {
 			return first
 		}
-		l.splitBy(separator, len(model.cells))
+		if l.splitBy(separator, len(model.cells)); first > 1 && lines[first-2].numbers == 0 && isRule(l.cells) {
+			break
+		}
 		fits := len(l.cells) == len(model.cells) || separator != spaces && l.numbers > 0 && lastNumber(l.cells) == lastNumber(model.cells)
 		numbers, texts := 0, 0 // in the model's columns of numbers
 		for j, cell := range l.cells[:min(len(l.cells), len(model.cells))] {
@@ -315,7 +317,7 @@ func noNumbers(lines []sampled) error {
 	for _, l := range lines {
 		if l.separator == last.separator && len(l.cells) == len(last.cells) {
 			if j := slices.IndexFunc(l.cells, func(cell string) bool { return resemblesNumber(cell) && isText(cell) }); j >= 0 {
-				return notNumber(l.number, j, l.cells[j])
+				return cellError(l.number, j, "%s is not a number, and no column holds numbers", userfile.Quote(l.cells[j]))
 			}
 		}
 	}
