@@ -31,6 +31,21 @@ func ExampleBox() {
 	// Output: 1.584963, and log₂3 is 1.584963
 }
 
+func ExampleCurve_Slopes() {
+	// The middles of the cells of a 16×16 grid fill a square, down to their spacing.
+	points := mat.NewDense(256, 2, nil)
+	for i := range 256 {
+		points.SetRow(i, []float64{float64(i/16) + 0.5, float64(i%16) + 0.5})
+	}
+	d, err := dimension.Box(context.Background(), points, dimension.Settings{Scales: []float64{4, 2, 1, 0.5}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	_, slopes := d.Curve.Slopes()
+	fmt.Printf("%.1f\n", slopes)
+	// Output: [2.0 2.0 0.0]
+}
+
 func ExampleCorrelation() {
 	ctx := context.Background()
 	orbit, err := models.Henon(1.4, 0.3).Start([]float64{0, 0})

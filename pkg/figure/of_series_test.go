@@ -1,15 +1,29 @@
 package figure_test
 
 import (
+	"context"
+	"fmt"
+	"log"
 	"slices"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
+	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/figure"
 	"example.org/itinera/pkg/series"
 )
+
+func ExampleOfPower() {
+	noise := mat.NewVecDense(4096, dyn.Uniform(4096, -1, 1, 1))
+	spectrum, err := series.Power(context.Background(), noise, series.PowerSettings{Segment: 128})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(figure.OfPower(spectrum))
+	// Output: The power spectrum and its standard error, from 32 segments.
+}
 
 func TestOfPower(t *testing.T) {
 	f := figure.OfPower(series.Spectrum{

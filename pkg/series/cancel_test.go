@@ -63,11 +63,11 @@ func BenchmarkCancel(b *testing.B) {
 					b.Fatal(err)
 				}
 				whole := time.Since(start)
-				for tenth := range time.Duration(10) {
-					ctx, cancel := context.WithTimeout(b.Context(), whole*tenth/10)
+				for after := time.Duration(0); after < whole; after += whole / 10 {
+					ctx, cancel := context.WithTimeout(b.Context(), after)
 					start = time.Now()
 					_ = call(ctx) // the last may finish in time
-					longest = max(longest, time.Since(start)-whole*tenth/10)
+					longest = max(longest, time.Since(start)-after)
 					cancel()
 				}
 			}
