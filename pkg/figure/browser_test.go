@@ -66,8 +66,8 @@ const firstChart = `echarts.getInstanceByDom(document.querySelector("[_echarts_i
 // pixelAt returns where the given fractions of the first chart's ranges are in the window.
 func pixelAt(p *browser.Page, u, v float64) (x, y float64) {
 	at := browser.Eval[[2]float64](p, fmt.Sprintf(`(chart => {
-		const [x, y] = chart.convertToPixel("grid", [%v, %v]), box = chart.getDom().getBoundingClientRect();
-		return [box.x + x, box.y + y];
+		const area = chart.getModel().getComponent("grid").coordinateSystem.getRect(), box = chart.getDom().getBoundingClientRect();
+		return [box.x + area.x + %v * area.width, box.y + area.y + (1 - %v) * area.height];
 	})(%s)`, u, v, firstChart))
 	return at[0], at[1]
 }
@@ -128,7 +128,7 @@ func checkTooltipZoomAndLegend(t *testing.T, p *browser.Page) {
 	p.Do(chromedp.Click(chromedp.CSS("button")))
 	p.Wait(firstChart + ".getOption().series[0].data.length == 0")
 
-	// Of a cloud, a lone point is kept, and reads to the digits that the mesh resolves.
+	// Of a cloud, a lone point is kept.
 	cloudX, cloudY := henon(50000)
 	cloudX[777], cloudY[777] = -1, 0
 	openFile(t, p, panelOf(figure.Plot{X: figure.Axis{Min: -2, Max: 2}, Y: figure.Axis{Min: -1, Max: 1},
@@ -168,7 +168,7 @@ func checkTextStaysText(t *testing.T, p *browser.Page) {
 	if shown := browser.Eval[string](p, "document.body.innerText"); strings.Count(shown, text) != 5 || p.Count("img") > 0 {
 		t.Errorf("the page shows %q", shown)
 	}
-	if drawn := browser.Eval[string](p, chartTexts+`.join("").replaceAll("\u200b", "")`); strings.Count(drawn, text) != 2 {
+	if drawn := browser.Eval[string](p, chartTexts+`.join("").replace(/[\u200b ]/g, "")`); strings.Count(drawn, strings.ReplaceAll(text, " ", "")) != 2 {
 		t.Errorf("the chart shows %q", drawn)
 	}
 	if tooltip := tooltipAt(p, 0.5, 0.5); strings.Count(tooltip, text) != 4 {

@@ -5,12 +5,15 @@ import (
 	"cmp"
 	"encoding/csv"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strconv"
 
 	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/csvtext"
+	"example.org/itinera/pkg/internal/scene"
+	"example.org/itinera/pkg/pattern"
 )
 
 var columnNames = [...]string{"x", "y", "z", "lower", "upper"}
@@ -23,30 +26,26 @@ type dataset struct {
 }
 
 // datasets yields everything that the figure shows but its annotations.
-func (sc *scene) datasets(yield func(dataset) bool) {
-	for i, p := range sc.panels {
-		for j := range p.layers {
-			s := &p.layers[j]
-			if s.isAnnotation() {
+func datasets(sc *scene.Figure) iter.Seq[dataset] {
+	return func(yield func(dataset) bool) {
+		for i, p := range sc.Panels {
+			for j, s := range p.Layers {
+				name := cmp.Or(s.Name, s.Scale.Label, fmt.Sprintf("layer %d", j+1))
+				if !s.IsAnnotation() && !yield(dataset{i + 1, name, [...][]float64{s.X, s.Y, s.Z, s.Lower, s.Upper}}) {
+					return
+				}
+			}
+			if p.Frames == nil {
 				continue
 			}
-			name := cmp.Or(s.name, s.scale.Label, fmt.Sprintf("layer %d", j+1))
-			if !yield(dataset{i + 1, name, [...][]float64{s.x, s.y, s.z, s.lower, s.upper}}) {
-				return
-			}
-		}
-		if p.patterns == nil {
-			continue
-		}
-		shape := p.patterns.Frames[0]
-		cols, rows := make([]float64, shape.Len()), make([]float64, shape.Len())
-		for pixel := range cols {
-			cols[pixel], rows[pixel] = float64(pixel%shape.Cols), float64(pixel/shape.Cols)
-		}
-		for j, frame := range p.patterns.Frames {
-			name := cmp.Or(p.patterns.Labels[j], fmt.Sprintf("frame %d", j+1))
-			if !yield(dataset{i + 1, name, [...][]float64{cols, rows, frame.Outputs(), nil, nil}}) {
-				return
+			for j, bits := range p.Frames.Bits {
+				d := dataset{panel: i + 1, name: cmp.Or(p.Frames.Labels[j], fmt.Sprintf("frame %d", j+1))}
+				for pixel := range bits {
+					d.columns[0], d.columns[1] = append(d.columns[0], float64(pixel%p.Frames.Cols)), append(d.columns[1], float64(pixel/p.Frames.Cols))
+				}
+				if d.columns[2] = (pattern.Pattern{Bits: bits}).Outputs(); !yield(d) {
+					return
+				}
 			}
 		}
 	}
@@ -63,7 +62,7 @@ func (f Figure) CSV() ([]byte, error) {
 		return nil, err
 	}
 	used := [len(columnNames)]bool{true}
-	for d := range sc.datasets {
+	for d := range datasets(sc) {
 		for k, values := range d.columns {
 			used[k] = used[k] || len(values) > 0
 		}
@@ -80,7 +79,7 @@ func (f Figure) CSV() ([]byte, error) {
 		_ = w.Write(record) // w.Error reports it
 	}
 	write("panel", "series", func(k int) string { return columnNames[k] })
-	for d := range sc.datasets {
+	for d := range datasets(sc) {
 		panel, name := strconv.Itoa(d.panel), csvtext.Escape(d.name)
 		for i := range d.columns[0] {
 			write(panel, name, func(k int) string {
@@ -116,27 +115,27 @@ func (f Figure) Summary() ([]Summary, error) {
 		return nil, err
 	}
 	var summaries []Summary
-	for d := range sc.datasets {
+	for d := range datasets(sc) {
 		for k, values := range d.columns {
-			if len(values) > 0 && sc.panels[d.panel-1].patterns == nil {
+			if len(values) > 0 && sc.Panels[d.panel-1].Frames == nil {
 				summaries = append(summaries, summarize(fmt.Sprintf("%d/%s/%s", d.panel, d.name, columnNames[k]), values))
 			}
 		}
 	}
-	for i, p := range sc.panels {
-		if p.patterns != nil {
-			summaries = append(summaries, summarize(fmt.Sprintf("%d/patterns/on", i+1), p.patterns.onPixels()))
+	for i, p := range sc.Panels {
+		if p.Frames != nil {
+			summaries = append(summaries, summarize(fmt.Sprintf("%d/patterns/on", i+1), onPixels(p.Frames)))
 		}
 	}
 	return summaries, nil
 }
 
-func (ps *Patterns) onPixels() []float64 {
+func onPixels(f *scene.Frames) []float64 {
 	var positions []float64
-	for i, frame := range ps.Frames {
-		for pixel, on := range frame.Bits {
+	for i, frame := range f.Bits {
+		for pixel, on := range frame {
 			if on {
-				positions = append(positions, float64(i*frame.Len()+pixel))
+				positions = append(positions, float64(i*len(frame)+pixel))
 			}
 		}
 	}

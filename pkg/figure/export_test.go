@@ -4,6 +4,8 @@ import (
 	"flag"
 	"log"
 	"testing"
+
+	"example.org/itinera/pkg/internal/webpaint"
 )
 
 // TestMain fixes the seed of the property tests, unless -rapid.seed gives another.
@@ -20,5 +22,5 @@ func Script(f Figure) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return sc.script(layOut(sc))
+	return webpaint.Script(sc.LayOut())
 }

@@ -19,6 +19,8 @@ package figure
 import (
 	"fmt"
 	"strconv"
+
+	"example.org/itinera/pkg/internal/scene"
 )
 
 // Figure describes a figure.
@@ -43,7 +45,7 @@ type Figure struct {
 
 // Panel is a [Plot], a [Plot3D] or [Patterns].
 type Panel interface {
-	resolve() (*panel, error)
+	resolve() (*scene.Panel, error)
 }
 
 // Stem returns the name of the figure's files without an extension: "fig03",

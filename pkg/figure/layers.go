@@ -1,15 +1,17 @@
 package figure
 
+import "example.org/itinera/pkg/internal/scene"
+
 // Layer is a part of a [Plot]: a [Line], [Points], [Bars], a [Band], a [Region],
 // a [Heatmap], an [HLine], a [VLine], a [Text] or an [Arrow]. Layers with the
 // same Name share one entry of the legend.
 type Layer interface {
-	flat() series
+	flat() scene.Layer
 }
 
 // Layer3D is a part of a [Plot3D]: a [Surface], a [Line3D] or [Points3D].
 type Layer3D interface {
-	solid() series
+	solid() scene.Layer
 }
 
 // Line joins points in order, and breaks at each gap.

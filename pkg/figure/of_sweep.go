@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.org/itinera/pkg/internal/scene"
 	"example.org/itinera/pkg/sweep"
 )
 
@@ -30,7 +31,9 @@ func OfSweep(r sweep.Result, columns ...string) Figure {
 // undrawableSweep is a panel that gives its error when it is drawn.
 type undrawableSweep struct{ err error }
 
-func (u undrawableSweep) resolve() (*panel, error) { return nil, fmt.Errorf("OfSweep: %w", u.err) }
+func (u undrawableSweep) resolve() (*scene.Panel, error) {
+	return nil, fmt.Errorf("OfSweep: %w", u.err)
+}
 
 func sweepPanels(r sweep.Result, chosen []string) (panels []Panel, caption string, err error) {
 	const most = 64

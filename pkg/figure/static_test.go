@@ -151,8 +151,8 @@ func TestSVGIsWellFormed(t *testing.T) {
 	f.Panels = append(f.Panels, figure.Plot{Title: `</svg> & "`, Layers: []figure.Layer{figure.Line{}}})
 	var document struct{ XMLName xml.Name }
 	svg := render(t, f, "svg")
-	if err := xml.Unmarshal(svg, &document); err != nil || bytes.Count(svg, []byte("data:image/png;")) != 1 {
-		t.Errorf("want XML with one rasterised layer; error %v", err)
+	if err := xml.Unmarshal(svg, &document); err != nil || bytes.Count(svg, []byte("data:image/png;")) != 3 {
+		t.Errorf("want XML with three heat maps; error %v", err)
 	}
 }
 

@@ -1,4 +1,4 @@
-package figure
+package scene
 
 import (
 	"errors"
@@ -8,11 +8,21 @@ import (
 	"example.org/itinera/pkg/internal/check"
 )
 
-// scale is an axis with its range worked out. It maps values to fractions of
+// Axis has the fields of figure.Axis.
+type Axis struct {
+	Label    string
+	Min, Max float64
+	Log      bool
+	Ticks    []float64
+	Names    []string
+	Hidden   bool
+}
+
+// Scale is an axis with its range worked out. It maps values to fractions of
 // that range, in which all drawing is done.
-type scale struct {
+type Scale struct {
 	Axis
-	lo, hi float64 // the range, as logarithms on a logarithmic axis
+	Lo, Hi float64 // the range, as logarithms on a logarithmic axis
 
 	// What the data asks for, until settle is called.
 	least, most float64
@@ -30,17 +40,17 @@ const (
 	largest = 1e306
 )
 
-func newScale(field string, a Axis) (*scale, error) {
+func newScale(field string, a Axis) (*Scale, error) {
 	if a.Min == 0 && a.Max == 0 {
 		a.Min, a.Max = math.Inf(-1), math.Inf(1)
 	}
 	if len(a.Ticks) == 0 && len(a.Names) > 0 {
-		a.Ticks = counting(len(a.Names))
+		a.Ticks = Counting(len(a.Names))
 	}
 	if err := a.validate(); err != nil {
 		return nil, fmt.Errorf("%s.%w", field, err)
 	}
-	s := &scale{Axis: a, least: math.Inf(1), most: math.Inf(-1), firmLeast: math.NaN(), firmMost: math.NaN()}
+	s := &Scale{Axis: a, least: math.Inf(1), most: math.Inf(-1), firmLeast: math.NaN(), firmMost: math.NaN()}
 	if len(a.Names) > 0 {
 		s.include(a.Ticks...)
 	}
@@ -50,13 +60,13 @@ func newScale(field string, a Axis) (*scale, error) {
 func (a Axis) validate() error {
 	switch {
 	case !(a.Min < a.Max):
-		return badField("Min", "is %v and Max is %v; Min must be less (an infinite end is fitted to the data)", a.Min, a.Max)
+		return fmt.Errorf("Min is %v and Max is %v; Min must be less (an infinite end is fitted to the data)", a.Min, a.Max)
 	case check.IsFinite(a.Max-a.Min) && tooNarrow(a.Min, a.Max):
-		return badField("Min and Max", "agree to 13 digits; plot the difference from a reference value")
+		return errors.New("Min and Max agree to 13 digits; plot the difference from a reference value")
 	case a.Log && (a.Max <= 0 || a.Min <= 0 && check.IsFinite(a.Min)):
-		return badField("Min", "is %v and Max is %v; a logarithmic range must be positive", a.Min, a.Max)
+		return fmt.Errorf("Min is %v and Max is %v; a logarithmic range must be positive", a.Min, a.Max)
 	case len(a.Names) > 0 && len(a.Names) != len(a.Ticks):
-		return badField("Names", "has %d entries and Ticks has %d; give one name for each tick", len(a.Names), len(a.Ticks))
+		return fmt.Errorf("Names has %d entries and Ticks has %d; give one name for each tick", len(a.Names), len(a.Ticks))
 	}
 	return errors.Join(check.AllFinite("Ticks", a.Ticks), check.AtMost("Ticks' length", len(a.Ticks), maxTicks))
 }
@@ -66,7 +76,7 @@ func tooNarrow(lo, hi float64) bool {
 }
 
 // transform returns the value's place along the axis, or NaN for a gap.
-func (s *scale) transform(v float64) float64 {
+func (s *Scale) transform(v float64) float64 {
 	if s.Log {
 		v = math.Log10(v)
 	}
@@ -76,25 +86,26 @@ func (s *scale) transform(v float64) float64 {
 	return max(-largest, min(v, largest))
 }
 
-func (s *scale) untransform(t float64) float64 {
+// Value returns the value at a place along the axis.
+func (s *Scale) Value(t float64) float64 {
 	if s.Log {
 		return math.Pow(10, t)
 	}
 	return t
 }
 
-// fraction returns 0 at the start of the range and 1 at its end, or NaN for a gap.
-func (s *scale) fraction(v float64) float64 {
+// Fraction returns 0 at the start of the range and 1 at its end, or NaN for a gap.
+func (s *Scale) Fraction(v float64) float64 {
 	const far = 1e12 // keeps the arithmetic of clipping finite
-	return max(-far, min((s.transform(v)-s.lo)/(s.hi-s.lo), far))
+	return max(-far, min((s.transform(v)-s.Lo)/(s.Hi-s.Lo), far))
 }
 
 // admits reports whether the value is no gap, and is within the fixed ends.
-func (s *scale) admits(v float64) bool {
+func (s *Scale) admits(v float64) bool {
 	return v >= s.Min && v <= s.Max && check.IsFinite(v) && (v > 0 || !s.Log)
 }
 
-func (s *scale) include(values ...float64) {
+func (s *Scale) include(values ...float64) {
 	for _, v := range values {
 		if s.admits(v) {
 			s.least, s.most = min(s.least, v), max(s.most, v)
@@ -104,14 +115,14 @@ func (s *scale) include(values ...float64) {
 }
 
 // includeFirm widens the range to lo and hi, and adds no margin beyond them.
-func (s *scale) includeFirm(lo, hi float64) {
+func (s *Scale) includeFirm(lo, hi float64) {
 	fractional := s.fractional
 	s.include(lo, hi)
 	s.firmLeast, s.firmMost, s.fractional = lo, hi, fractional
 }
 
 // settle fixes the range, leaving the given share of it free at fitted ends.
-func (s *scale) settle(margin float64) {
+func (s *Scale) settle(margin float64) {
 	lo, hi := s.transform(s.least), s.transform(s.most)
 	fixedLo, fixedHi := check.IsFinite(s.Min), check.IsFinite(s.Max)
 	if fixedLo {
@@ -142,7 +153,14 @@ func (s *scale) settle(margin float64) {
 	if flat && fixedLo || !fixedHi && (flat || s.most != s.firmMost) {
 		hi += pad
 	}
-	s.lo, s.hi = lo, hi
+	s.Lo, s.Hi = lo, hi
+}
+
+// toFractions replaces values by their fractions, and holds those beyond the range at its ends.
+func (s *Scale) toFractions(values []float64) {
+	for i, v := range values {
+		values[i] = clamp(s.floorFraction(v))
+	}
 }
 
 func clamp(fraction float64) float64 { return max(0, min(fraction, 1)) }

@@ -1,29 +1,11 @@
 // Lays out a figure's panels, and swaps the PNG for them once they are drawn.
 
-function swatchNode(swatches) {
-  const svg = (tag, attributes, ...children) => {
-    const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-    made.append(...children);
-    return made;
-  };
-  const width = swatches.some(s => s.line) ? 26 : 13;
-  const parts = swatches.flatMap(s => [
-    s.opacity && svg("rect", { width, height: 12, fill: s.color, opacity: s.opacity }),
-    s.line && svg("path", { d: "M0 6H26", stroke: s.color, "stroke-width": 2, "stroke-dasharray": s.dashes ?? "none" }),
-    s.marker && svg("path", {
-      d: MARKERS[s.marker], transform: `translate(${width / 2} 6) scale(${s.marker === DOT ? 3 : 4})`,
-      stroke: s.color, "stroke-width": 0.33, fill: s.marker === DOT ? s.color : "none",
-    }),
-  ]);
-  return svg("svg", { width, height: 12, style: "flex:none;overflow:visible" }, ...parts.filter(Boolean));
-}
 
 // legendNode's entries hide and show their layers when clicked.
 function legendNode(entries, hidden, redraw) {
   const buttons = entries.map(entry => {
-    const button = element("button", "all:unset;outline:revert;display:flex;align-items:center;gap:4px",
-      swatchNode(entry.swatches), labelNode(entry.label));
+    const button = element("button", "all:unset;outline:revert;display:flex;align-items:center;gap:4px", labelNode(entry.label));
+    button.insertAdjacentHTML("afterbegin", entry.swatch);
     button.disabled = !entry.layers;
     if (!entry.layers) return button;
     button.style.cursor = "pointer";

@@ -1,4 +1,4 @@
-package figure
+package scene
 
 import (
 	"fmt"
@@ -6,27 +6,35 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"example.org/itinera/pkg/internal/markup"
 )
 
-// tick is a mark on an axis. A minor one has no label.
-type tick struct {
-	At    float64 `json:"at"` // a fraction of the range
-	Label label   `json:"label,omitempty"`
+// Tick is a mark on an axis. A minor one has no label.
+type Tick struct {
+	At     float64 // a fraction of the range
+	Label  markup.Label
+	Lines  []markup.Label // the label, broken to fit
+	length float64
 }
 
 // ruler says how much room an axis has for its ticks, in points.
 type ruler struct {
+	*Page
 	length     float64
 	horizontal bool
-	dense      bool // the axis slants, so its ticks are farther apart than length says
+	rise, run  float64 // the sine and cosine of an axis that slants
 }
 
 // fits reports whether the labels stay apart, and the ticks at least spacing apart.
-func (r ruler) fits(ticks []tick, spacing float64) bool {
+func (r ruler) fits(ticks []Tick, spacing float64) bool {
 	for i := 1; i < len(ticks); i++ {
-		need := lineHeight * tickSize
+		need := lineHeight * r.tickSize
+		width := (r.Font.Width(r.tickSize, ticks[i-1].Label)+r.Font.Width(r.tickSize, ticks[i].Label))/2 + r.tickSize
 		if r.horizontal {
-			need = (ticks[i-1].Label.width(tickSize)+ticks[i].Label.width(tickSize))/2 + tickSize
+			need = width
+		} else if r.rise+r.run > 0 {
+			need = min(need/r.rise, width/r.run)
 		}
 		if math.Abs(ticks[i].At-ticks[i-1].At)*r.length < max(need, spacing) {
 			return false
@@ -37,17 +45,14 @@ func (r ruler) fits(ticks []tick, spacing float64) bool {
 
 // spacing is the least distance between automatic ticks that looks calm.
 func (r ruler) spacing() float64 {
-	switch {
-	case r.horizontal:
+	if r.horizontal {
 		return max(24, r.length/11)
-	case r.dense:
-		return r.length / 7
 	}
 	return max(16, r.length/9)
 }
 
 // ticks chooses the ticks of the axis.
-func (s *scale) ticks(r ruler) []tick {
+func (s *Scale) ticks(r ruler) []Tick {
 	const maxStops = 16
 	switch {
 	case s.Hidden:
@@ -59,7 +64,7 @@ func (s *scale) ticks(r ruler) []tick {
 	}
 	if n := len(s.stops); n > 0 && n <= maxStops {
 		ticks := s.numberedTicks(s.stops)
-		short := !slices.ContainsFunc(ticks, func(t tick) bool { return t.Label.width(1) > 4 })
+		short := !slices.ContainsFunc(ticks, func(t Tick) bool { return r.Font.Width(1, t.Label) > 4 })
 		if short && len(ticks) > 0 && r.fits(ticks, 0) {
 			return ticks
 		}
@@ -72,17 +77,18 @@ func (s *scale) ticks(r ruler) []tick {
 	return s.linearTicks(r)
 }
 
-func (s *scale) ticksAt(values []float64, name func(i int) string) []tick {
-	var ticks []tick
+func (s *Scale) ticksAt(values []float64, name func(i int) string) []Tick {
+	var ticks []Tick
 	for i, v := range values {
-		if at := s.fraction(v); inRange(at) {
-			ticks = append(ticks, tick{At: clamp(at), Label: parseLabel(name(i))})
+		if at := s.Fraction(v); inRange(at) {
+			label := markup.Parse(name(i))
+			ticks = append(ticks, Tick{At: clamp(at), Label: label, length: tickLength / 2.0 * float64(1+min(len(label), 1))})
 		}
 	}
 	return ticks
 }
 
-func (s *scale) numberedTicks(values []float64) []tick {
+func (s *Scale) numberedTicks(values []float64) []Tick {
 	return s.ticksAt(values, func(i int) string { return formatNumber(values[i], 12) })
 }
 
@@ -94,8 +100,8 @@ func decimal(digits float64, exponent int) float64 {
 
 // linearTicks returns the finest multiples of 1, 2 or 5 times a power of ten
 // that fit, but at least two.
-func (s *scale) linearTicks(r ruler) []tick {
-	lo, hi := max(s.untransform(s.lo), -largest), min(s.untransform(s.hi), largest)
+func (s *Scale) linearTicks(r ruler) []Tick {
+	lo, hi := max(s.Value(s.Lo), -largest), min(s.Value(s.Hi), largest)
 	if tooNarrow(lo, hi) {
 		return s.numberedTicks([]float64{lo})
 	}
@@ -103,7 +109,7 @@ func (s *scale) linearTicks(r ruler) []tick {
 	if !s.fractional && hi-lo >= 2 {
 		exponent = max(exponent, 0)
 	}
-	var finer []tick
+	var finer []Tick
 	for ; ; exponent++ {
 		for _, multiple := range []float64{1, 2, 5} {
 			step := decimal(multiple, exponent)
@@ -114,7 +120,7 @@ func (s *scale) linearTicks(r ruler) []tick {
 			ticks := s.ticksAt(values, func(i int) string { return formatTick(values[i], exponent, max(-lo, hi)) })
 			switch {
 			case len(ticks) < 2 && len(finer) > 2:
-				return []tick{finer[0], finer[len(finer)-1]}
+				return []Tick{finer[0], finer[len(finer)-1]}
 			case len(ticks) < 2:
 				return finer
 			case r.fits(ticks, r.spacing()), len(ticks) <= 4 && r.fits(ticks, 0):
@@ -127,8 +133,8 @@ func (s *scale) linearTicks(r ruler) []tick {
 
 // logTicks labels powers of ten, or their multiples by 1, 2 and 5 on a short
 // range. It returns nil if the range is too short even for those.
-func (s *scale) logTicks(r ruler) []tick {
-	first, last := int(math.Floor(s.lo)), int(math.Ceil(s.hi))
+func (s *Scale) logTicks(r ruler) []Tick {
+	first, last := int(math.Floor(s.Lo)), int(math.Ceil(s.Hi))
 	multiples := func(stride int, digits ...float64) []float64 {
 		var values []float64
 		for exponent := first; exponent <= last; exponent++ {
@@ -140,9 +146,9 @@ func (s *scale) logTicks(r ruler) []tick {
 		}
 		return values
 	}
-	powers := func(stride int) []tick {
+	powers := func(stride int) []Tick {
 		values := multiples(stride, 1)
-		if s.lo > -3 && s.hi < 4 {
+		if s.Lo > -3 && s.Hi < 4 {
 			return s.numberedTicks(values)
 		}
 		return s.ticksAt(values, func(i int) string { return fmt.Sprintf("10^{%d}", int(math.Round(math.Log10(values[i])))) })
@@ -156,11 +162,11 @@ func (s *scale) logTicks(r ruler) []tick {
 			return nil
 		}
 	}
-	for len(ticks) > 3 && s.hi-s.lo > 3 && !r.fits(ticks, 0.8*r.spacing()) {
+	for len(ticks) > 3 && s.Hi-s.Lo > 3 && !r.fits(ticks, 0.8*r.spacing()) {
 		stride++
 		ticks = powers(stride)
 	}
-	if stride == 1 && r.length/(s.hi-s.lo) > 20 {
+	if stride == 1 && r.length/(s.Hi-s.Lo) > 20 {
 		ticks = append(ticks, s.ticksAt(multiples(1, 2, 3, 4, 5, 6, 7, 8, 9), func(int) string { return "" })...)
 	}
 	return ticks
@@ -182,13 +188,14 @@ func formatTick(v float64, exponent int, magnitude float64) string {
 
 // formatNumber writes a number with at most the given significant digits.
 func formatNumber(v float64, digits int) string {
-	if v = rounded(v, digits); isPlain(math.Abs(v)) {
+	if v = Rounded(v, digits); isPlain(math.Abs(v)) {
 		return withMinus(strconv.FormatFloat(v, 'f', -1, 64))
 	}
 	return scientific(v)
 }
 
-func rounded(v float64, digits int) float64 {
+// Rounded keeps the given significant digits.
+func Rounded(v float64, digits int) float64 {
 	if r, err := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64); err == nil {
 		return r
 	}

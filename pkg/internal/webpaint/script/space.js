@@ -1,5 +1,4 @@
-// A panel with three axes, drawn by ECharts GL. The chart's axes carry the
-// values themselves, or their logarithms.
+// A panel with three axes, drawn by ECharts GL.
 
 // ECharts GL cuts off the top of a label that has no box around it.
 const boxedText = size => ({ ...textStyle(size), padding: [3, 1], backgroundColor: "rgba(255,255,255,0.004)" });
@@ -7,17 +6,17 @@ const boxedText = size => ({ ...textStyle(size), padding: [3, 1], backgroundColo
 const widestTick = axis => Math.max(0, ...axis.ticks.map(tick => labelWidth(tick.label, 12)));
 const WIDE = 30;
 
-function spaceAxisOption(axis, option, named = true) {
-  const isEnd = place => Math.min(place - axis.lo, axis.hi - place) < 1e-9 * (axis.hi - axis.lo);
+function spaceAxisOption(axis, named = true) {
+  const isEnd = place => Math.min(place - axis.from, axis.to - place) < 1e-9 * (axis.to - axis.from);
   const label = place => {
-    if (axis.named) return axis.ticks.find(tick => Math.abs(axis.lo + tick.at * (axis.hi - axis.lo) - place) < 1e-4)?.label;
+    if (axis.named) return axis.ticks.find(tick => Math.abs(coordinateAt(axis, tick.at) - place) < 1e-4)?.label;
     // An end of the range is labelled only if it is a round value.
-    if (isEnd(place) && !axis.ticks.some(tick => tick.at === (place < (axis.lo + axis.hi) / 2 ? 0 : 1))) return [];
-    return numberLabel(axis.log ? Number((10 ** place).toPrecision(2)) : place);
+    if (isEnd(place) && !axis.ticks.some(tick => tick.at === (place < (axis.from + axis.to) / 2 ? 0 : 1))) return [];
+    return numberLabel(valueOf(axis, place));
   };
   const widest = widestTick(axis);
   return {
-    ...option, splitNumber: widest > WIDE ? 3 : 4, nameGap: 24 + 0.35 * widest, nameTextStyle: boxedText(14),
+    type: "value", min: axis.from, max: axis.to, splitNumber: widest > WIDE ? 3 : 4, nameGap: 24 + 0.35 * widest, nameTextStyle: boxedText(14),
     name: axis.hidden || !named ? " " : richText(axis.label) || " ",
     axisLine: { lineStyle: { color: "#000", width: 1, opacity: axis.hidden ? 0 : 1 } },
     axisTick: { show: !axis.hidden },
@@ -27,13 +26,13 @@ function spaceAxisOption(axis, option, named = true) {
 }
 
 function spaceSeries(series, layer, axes) {
-  const place = fractions => fractions.map((f, k) => axes[k].lo + f * (axes[k].hi - axes[k].lo));
+  const place = fractions => fractions.map((f, k) => coordinateAt(axes[k], f));
   const base = { ...series, coordinateSystem: "cartesian3D", emphasis: { label: { show: false } } };
-  if (layer.shape === "curves") {
-    return layer.pieces.filter(piece => piece.length > 1).map(piece => ({ ...base, data: piece.map(place) }));
+  if (layer.shape === "stroke") {
+    return layer.pieces.map(piece => ({ ...base, type: "line3D", data: piece.map(place) }));
   }
-  if (layer.shape !== "surface") {
-    return [{ ...base, ...markerStyle(series, layer.marker), symbolSize: 1.3 * series.symbolSize, data: layer.pieces.flat().map(place) }];
+  if (!layer.grid) {
+    return [{ ...base, type: "scatter3D", symbolSize: 1.3 * series.symbolSize, data: layer.pieces.flat().map(place) }];
   }
   const { x, y, z } = layer.grid;
   const shown = (values, axis) => values.flatMap((value, i) => Math.abs(fractionOf(axis, value) - 0.5) <= 0.500001 ? [i] : []);
@@ -41,7 +40,7 @@ function spaceSeries(series, layer, axes) {
   if (columns.length < 2 || rows.length < 2) return [];
   const height = value => value === null || (axes[2].log && value <= 0) ? NaN : Math.max(0, Math.min(1, fractionOf(axes[2], value)));
   return [{
-    ...base, shading: "color", dataShape: [rows.length, columns.length],
+    ...base, type: "surface", itemStyle: {}, shading: "color", dataShape: [rows.length, columns.length],
     wireframe: { show: Math.max(rows.length, columns.length) <= 64, lineStyle: { color: "#808890", width: 0.4 } },
     data: rows.flatMap(j => columns.map(i => place([fractionOf(axes[0], x[i]), fractionOf(axes[1], y[j]), height(z[j * x.length + i])]))),
   }];
@@ -49,23 +48,26 @@ function spaceSeries(series, layer, axes) {
 
 builders.space = async (panel, chart, host, hidden) => {
   const axes = [panel.axes.x, panel.axes.y, panel.axes.z];
-  const layers = await Promise.all(panel.option.series.map(series => unpackLayer(series.data, 3)));
+  const layers = await Promise.all((panel.option.series ?? []).map(series => unpackMark(series.data, 3)));
+  const probes = await Promise.all((panel.probes ?? []).map(probe => unpackProbe(probe, panel.axes)));
   const parts = layers.flatMap((layer, i) => spaceSeries(panel.option.series[i], layer, axes).map(series => ({ layer, series })));
   // Surfaces cannot be hidden, so at the front they keep the indices that the colour map names.
   parts.sort((a, b) => Boolean(b.layer.grid) - Boolean(a.layer.grid));
   const formatter = ({ seriesId, value }) => {
     const { layer } = parts[seriesId];
-    const lines = axes.map((axis, k) => reading(axis, "xyz"[k], roughValueAt(axis, (value[k] - axis.lo) / (axis.hi - axis.lo), layer.mesh ?? 1e6)));
-    return element("div", "color:#000;font-size:12px", ...[layer.label, ...lines].map(line => element("div", "", labelNode(line))));
+    const at = value.map((c, k) => (c - axes[k].from) / (axes[k].to - axes[k].from)), probe = probes.find(one => one.layer === layer.layer);
+    const distances = probe?.places.map(p => Math.hypot(...p.map((f, k) => f - at[k])));
+    const lines = probe?.describe(distances.indexOf(Math.min(...distances))) ?? axes.map((axis, k) => reading(axis, "xyz"[k], valueOf(axis, value[k])));
+    return element("div", "color:#000;font-size:12px", ...lines.filter(Boolean).map(line => element("div", "", labelNode(line))));
   };
   const [beta, alpha] = panel.view;
   // ECharts GL would print the upright axis' name over wide tick labels, so it then stands at the chart's edge.
   const crowded = widestTick(axes[2]) > WIDE;
   const option = {
     ...panel.option, tooltip: { confine: true, formatter }, series: [],
-    xAxis3D: spaceAxisOption(axes[0], panel.option.xAxis3D),
-    yAxis3D: spaceAxisOption(axes[1], panel.option.yAxis3D),
-    zAxis3D: spaceAxisOption(axes[2], panel.option.zAxis3D, !crowded),
+    xAxis3D: spaceAxisOption(axes[0]),
+    yAxis3D: spaceAxisOption(axes[1]),
+    zAxis3D: spaceAxisOption(axes[2], !crowded),
     grid3D: {
       ...panel.option.grid3D, axisPointer: { show: false }, temporalSuperSampling: { enable: false },
       viewControl: { projection: "orthographic", orthographicSize: crowded ? 190 : 175, maxOrthographicSize: 600, alpha, beta },
@@ -83,7 +85,7 @@ builders.space = async (panel, chart, host, hidden) => {
       started = true;
       const series = parts.map((part, id) => ({ ...part.series, id: String(id) })).filter(one => !hidden.has(parts[one.id].layer.layer));
       const seriesIndex = series.flatMap((one, i) => one.type === "surface" ? [i] : []);
-      const visualMap = { show: false, dimension: 2, min: axes[2].lo, max: axes[2].hi, inRange: { color: panel.colors }, seriesIndex };
+      const visualMap = { show: false, dimension: 2, min: axes[2].from, max: axes[2].to, inRange: { color: parts[0]?.layer.grid?.colors }, seriesIndex };
       chart.setOption({ series, visualMap: seriesIndex.length ? [visualMap] : [] }, { replaceMerge: ["series"] });
     },
   };

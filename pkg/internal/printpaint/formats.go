@@ -1,9 +1,8 @@
-package figure
+package printpaint
 
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"image"
 	"image/color"
 	"image/draw"
@@ -18,53 +17,36 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"example.org/itinera/pkg/internal/scene"
 )
 
 // printDensity is the 360 dots an inch of rasterised layers in SVG and PDF.
-const printDensity = 2 * pixelsPerPoint
+const printDensity = 5
 
-// PNG draws the figure without its caption, at most 7 inches wide at 180 dots
-// an inch, in at most 256 colours.
-func (f Figure) PNG() ([]byte, error) {
-	sc, err := f.resolve()
-	if err != nil {
-		return nil, err
-	}
-	return layOut(sc).png()
-}
-
-func (pg *page) png() ([]byte, error) {
-	raster := vgimg.NewWith(vgimg.UseWH(vg.Length(pg.width), vg.Length(pg.height)), vgimg.UseDPI(72*pixelsPerPoint))
-	pg.draw(canvas{Canvas: raster, density: pixelsPerPoint, paste: func(area box, layer *image.NRGBA) {
+// PNG paints the page in at most 256 colours.
+func PNG(pg *scene.Page) ([]byte, error) {
+	raster := vgimg.NewWith(vgimg.UseWH(vg.Length(pg.Width), vg.Length(pg.Height)), vgimg.UseDPI(int(72*pg.Density)))
+	canvas{Page: pg, Canvas: raster, density: pg.Density, paste: func(area scene.Box, layer *image.NRGBA) {
 		// The canvas' own DrawImage would resample, and blur single pixels.
-		corner := image.Pt(int(math.Round(area.x*pixelsPerPoint)), int(math.Round((pg.height-area.top())*pixelsPerPoint)))
+		corner := image.Pt(int(math.Round(area.X*pg.Density)), int(math.Round((pg.Height-area.Top())*pg.Density)))
 		draw.Draw(raster.Image(), layer.Rect.Add(corner), layer, image.Point{}, draw.Over)
-	}})
+	}}.paint()
 	var out bytes.Buffer
-	if err := png.Encode(&out, quantize(raster.Image())); err != nil {
-		return nil, fmt.Errorf("figure: writing the PNG: %w", err)
-	}
-	return out.Bytes(), nil
+	err := png.Encode(&out, quantize(raster.Image().(*image.RGBA)))
+	return out.Bytes(), err
 }
 
-// SVG draws the figure without its caption, at most 7 inches wide. Text is
-// drawn as outlines, so that it needs no font.
-func (f Figure) SVG() ([]byte, error) {
-	sc, err := f.resolve()
-	if err != nil {
-		return nil, err
-	}
-	pg := layOut(sc)
-	svg := vgsvg.New(vg.Length(pg.width), vg.Length(pg.height))
-	pg.draw(canvas{Canvas: svg, density: printDensity, paste: func(area box, layer *image.NRGBA) {
-		svg.DrawImage(vg.Rectangle{Min: area.at(vec{0, 0}), Max: area.at(vec{1, 1})}, layer)
-	}})
+// SVG paints the page in vectors.
+func SVG(pg *scene.Page) ([]byte, error) {
+	svg := vgsvg.New(vg.Length(pg.Width), vg.Length(pg.Height))
+	canvas{Page: pg, Canvas: svg, density: printDensity, paste: func(area scene.Box, layer *image.NRGBA) {
+		svg.DrawImage(vg.Rectangle{Min: area.At(scene.Vec{0, 0}), Max: area.At(scene.Vec{1, 1})}, layer)
+	}}.paint()
 	var out bytes.Buffer
-	if _, err := svg.WriteTo(&out); err != nil {
-		return nil, fmt.Errorf("figure: writing the SVG: %w", err)
-	}
+	_, err := svg.WriteTo(&out)
 	// vgsvg declares its PNG images to be JPEG, which strict readers refuse.
-	return bytes.ReplaceAll(out.Bytes(), []byte("data:image/jpg;"), []byte("data:image/png;")), nil
+	return bytes.ReplaceAll(out.Bytes(), []byte("data:image/jpg;"), []byte("data:image/png;")), err
 }
 
 var (
@@ -74,23 +56,15 @@ var (
 	pdfDate        = regexp.MustCompile(`/(CreationDate|ModDate) \(D:\d+\)`)
 )
 
-// PDF draws the figure without its caption, on one page at most 7 inches wide.
-// Text is drawn as outlines, so that it needs no font. The file holds no date.
-func (f Figure) PDF() ([]byte, error) {
-	sc, err := f.resolve()
-	if err != nil {
-		return nil, err
-	}
-	pg := layOut(sc)
+// PDF paints the page in vectors. The file holds no date.
+func PDF(pg *scene.Page) ([]byte, error) {
 	sortPDFObjects()
-	pdf := &pdfCanvas{Canvas: vgpdf.New(vg.Length(pg.width), vg.Length(pg.height))}
-	pg.draw(canvas{Canvas: pdf, density: printDensity, paste: pdf.paste})
+	pdf := &pdfCanvas{Canvas: vgpdf.New(vg.Length(pg.Width), vg.Length(pg.Height))}
+	canvas{Page: pg, Canvas: pdf, density: printDensity, paste: pdf.paste}.paint()
 	var out bytes.Buffer
-	if _, err := pdf.WriteTo(&out); err != nil {
-		return nil, fmt.Errorf("figure: writing the PDF: %w", err)
-	}
+	_, err := pdf.WriteTo(&out)
 	// Spaces keep the offsets in the cross-reference table true.
-	return pdfDate.ReplaceAllFunc(out.Bytes(), func(date []byte) []byte { return bytes.Repeat([]byte(" "), len(date)) }), nil
+	return pdfDate.ReplaceAllFunc(out.Bytes(), func(date []byte) []byte { return bytes.Repeat([]byte(" "), len(date)) }), err
 }
 
 // pdfCanvas works around vgpdf's handling of translucent colours and of images.
@@ -107,7 +81,7 @@ func (c *pdfCanvas) SetColor(paint color.Color) {
 
 // paste widens each image to a width of its own, because fpdf orders images by
 // width alone, and turns it over, because vgpdf draws it upside down.
-func (c *pdfCanvas) paste(area box, layer *image.NRGBA) {
+func (c *pdfCanvas) paste(area scene.Box, layer *image.NRGBA) {
 	w, h := layer.Rect.Dx(), layer.Rect.Dy()
 	width := w
 	for slices.Contains(c.imageWidths, width) {
@@ -118,15 +92,13 @@ func (c *pdfCanvas) paste(area box, layer *image.NRGBA) {
 	for y := range h {
 		copy(turned.Pix[(h-1-y)*turned.Stride:], layer.Pix[y*layer.Stride:][:4*w])
 	}
-	c.SetColor(ink) // images take the opacity of the last colour
-	c.DrawImage(vg.Rectangle{Min: area.at(vec{0, 0}), Max: area.at(vec{float64(width) / float64(w), 1})}, turned)
+	c.SetColor(scene.Ink) // images take the opacity of the last colour
+	c.DrawImage(vg.Rectangle{Min: area.At(scene.Vec{0, 0}), Max: area.At(scene.Vec{float64(width) / float64(w), 1})}, turned)
 }
 
 // quantize reduces an opaque picture to 256 colours, which makes its PNG about
 // a third as large. It keeps adding the colour whose pixels are worst served.
-func quantize(picture image.Image) *image.Paletted {
-	pixels := image.NewRGBA(picture.Bounds())
-	draw.Draw(pixels, pixels.Rect, picture, image.Point{}, draw.Src)
+func quantize(pixels *image.RGBA) *image.Paletted {
 	type shade struct {
 		color    color.RGBA
 		count    int

@@ -1,16 +1,10 @@
 // Text, numbers and packed data. The scripts in this folder are joined into
-// one scope; chart.go and chartdata.go describe what they read. A label is a
+// one scope; chart.go and series.go describe what they read. A label is a
 // list of {text, level} runs, and reaches the page only as text nodes.
 
 const FONT = "system-ui, sans-serif";
 // Each kind of panel adds a function that builds it.
 const builders = {};
-// The outlines of the markers, in the order of figure.Marker.
-const ROUND = "M-1 0A1 1 0 1 0 1 0A1 1 0 1 0-1 0Z";
-const MARKERS = [
-  "", ROUND, "M-.9-.9H.9V.9H-.9Z", "M0-1L1 .8H-1ZM0 1", "M0-1L1 0L0 1L-1 0Z", "M-1 0H1M0-1V1", "M-1-1L1 1M-1 1L1-1", ROUND,
-];
-const DOT = 7;
 
 function element(tag, style, ...children) {
   const made = document.createElement(tag);
@@ -52,19 +46,12 @@ function numberLabel(value) {
   return [{ text: minus(mantissa) + "×10" }, { text: minus(String(Number(power))), level: 1 }];
 }
 
-const fractionOf = (axis, value) => ((axis.log ? Math.log10(value) : value) - axis.lo) / (axis.hi - axis.lo);
+// A place on an axis is a fraction of its range, a coordinate of the chart, or a value.
+const coordinateAt = (axis, fraction) => axis.from + fraction * (axis.to - axis.from);
+const fractionOf = (axis, value) => (((axis.log ? Math.log10(value) : value) - axis.origin) / axis.unit - axis.from) / (axis.to - axis.from);
+const valueOf = (axis, c) => axis.log ? Number((10 ** (axis.origin + c * axis.unit)).toPrecision(4)) : axis.origin + c * axis.unit;
 
-function valueAt(axis, fraction) {
-  const place = axis.lo + fraction * (axis.hi - axis.lo);
-  return axis.log ? 10 ** place : place;
-}
 
-// roughValueAt keeps only the digits that a mesh over the range resolves.
-function roughValueAt(axis, fraction, mesh) {
-  const value = valueAt(axis, fraction);
-  const step = 10 ** Math.ceil(Math.log10(Math.abs(valueAt(axis, fraction + 1 / mesh) - value)));
-  return step > 0 ? Math.round(value / step) * step : value;
-}
 
 // reading is a tooltip's line for a value on an axis.
 function reading(axis, fallback, value) {
@@ -78,32 +65,27 @@ async function unpack(packed) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
 }
 
-// unpackLayer returns a series' data with its points as pieces, in fractions of the ranges.
-async function unpackLayer(data, dims) {
-  const stream = await unpack(data.points);
-  const pieces = [];
-  if (data.shape === "cloud") {
-    let cell = 0;
-    const along = k => (Math.floor(cell / data.mesh ** k) % data.mesh + 0.5) / data.mesh;
-    pieces.push(stream.map(step => {
-      cell += step;
-      return dims === 2 ? [along(0), along(1)] : [along(0), along(1), along(2)];
-    }));
-  } else {
-    const at = Array(dims).fill(0);
-    for (let i = 0; i < stream.length;) {
-      pieces.push(Array.from({ length: stream[i++] }, () => at.map((_, k) => (at[k] += stream[i++]) / data.mesh)));
-    }
+// unpackMark returns a series' data with its points as pieces, in fractions of the ranges.
+async function unpackMark(data, dims) {
+  const stream = await unpack(data.points), pieces = [], at = Array(dims).fill(0);
+  for (let i = 0; i < stream.length && data.shape !== "cloud";) {
+    pieces.push(Array.from({ length: stream[i++] }, () => at.map((_, k) => (at[k] += stream[i++]) / data.mesh)));
   }
   const grid = data.grid && { ...data.grid, z: await unpack(data.grid.z), levels: await unpack(data.grid.levels) };
-  return { ...data, pieces, grid };
+  return { ...data, stream, pieces, grid };
 }
 
-function markerStyle(series, marker) {
-  const color = series.itemStyle.color;
-  const open = { color: "transparent", borderColor: color, borderWidth: Math.min(1.4, series.symbolSize / 4), opacity: 1 };
-  return { symbol: "path://" + MARKERS[marker], symbolKeepAspect: true, itemStyle: marker === DOT ? series.itemStyle : open };
+// unpackProbe returns a layer's places, and a function that describes the i-th.
+async function unpackProbe(probe, axes) {
+  const [x, y, z, lower, upper] = await Promise.all(probe.columns.map(unpack)), upright = probe.right ? axes.y2 : axes.y;
+  const places = x.map((_, i) => [fractionOf(axes.x, x[i]) + (probe.shift ?? 0), fractionOf(upright, y[i] ?? upper[i]), axes.z ? fractionOf(axes.z, z[i]) : 0]);
+  const describe = i => [
+    probe.label, reading(axes.x, "x", x[i]), y.length && reading(upright, "y", y[i]), axes.z && reading(axes.z, "z", z[i]),
+    (lower[i] ?? null) !== null && upper[i] !== null && [{ text: "from " }, ...numberLabel(lower[i]), { text: " to " }, ...numberLabel(upper[i])],
+  ];
+  return { ...probe, places, describe };
 }
+
 
 // painted returns a chart element that shows what paint draws, in the chart's own coordinates.
 function painted({ x, y, width, height }, paint) {

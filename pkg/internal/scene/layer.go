@@ -1,0 +1,132 @@
+package scene
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"example.org/itinera/pkg/internal/check"
+)
+
+// Kind says how a layer is drawn.
+type Kind string
+
+// The kinds have the names of the types that describe them.
+const (
+	Line    Kind = "Line"
+	Points  Kind = "Points"
+	Bars    Kind = "Bars"
+	Band    Kind = "Band"
+	Region  Kind = "Region"
+	Heatmap Kind = "Heatmap"
+	HLine   Kind = "HLine"
+	VLine   Kind = "VLine"
+	Text    Kind = "Text"
+	Arrow   Kind = "Arrow"
+	Surface Kind = "Surface"
+)
+
+// Layer is any layer of a plot. Package figure documents the fields.
+type Layer struct {
+	Kind              Kind
+	Name              string
+	X, Y, Z           []float64
+	Err, Lower, Upper []float64
+	Color             Color
+	Dash              Dash
+	Marker            Marker
+	Width, Size       float64
+	Step, Right       bool
+	Text              string
+	Side              Side
+	Scale             Axis
+	Numbers           bool
+
+	Grid           *Grid   // of a heat map or a surface, once it is added
+	shift, breadth float64 // of bars, along the x axis
+}
+
+// maxStroke bounds line widths and marker sizes, in points.
+const maxStroke = 100
+
+// checkStyle refuses styles that cannot be drawn.
+func (s *Layer) checkStyle() error {
+	switch {
+	case s.Dash < 0 || s.Dash > 3:
+		return fmt.Errorf("Dash is %d; use Solid, Dashed, Dotted or DashDot", s.Dash)
+	case s.Side < 0 || int(s.Side) >= len(sides):
+		return fmt.Errorf("Side is %d; use Center, Above, Below, Left or Right", s.Side)
+	}
+	return errors.Join(
+		check.NonNegative("Color", int(s.Color)),
+		check.NonNegative("Marker", int(s.Marker)),
+		within("Width", s.Width, 0, maxStroke),
+		within("Size", s.Size, 0, maxStroke),
+	)
+}
+
+func within(field string, v, lo, hi float64) error {
+	if !(v >= lo && v <= hi) {
+		return fmt.Errorf("%s is %v; it must be from %v to %v", field, v, lo, hi)
+	}
+	return nil
+}
+
+// complete checks the lengths, and fills in a missing X and the ends of error bars.
+func (s *Layer) complete(inSpace bool) error {
+	if err := s.checkStyle(); err != nil {
+		return err
+	}
+	if s.Kind == HLine || s.Kind == VLine {
+		return nil
+	}
+	n, basis := len(s.Y), "Y"
+	if s.Kind == Band {
+		n, basis = len(s.Lower), "Lower"
+	}
+	hasZ := inSpace || s.Kind == Heatmap
+	if s.X == nil && !hasZ && s.Kind != Region {
+		s.X = Counting(n)
+	}
+	hasEnds := s.Kind == Band || len(s.Lower)+len(s.Upper) > 0
+	for _, c := range []struct {
+		field  string
+		length int
+		needed bool
+	}{
+		{"X", len(s.X), true},
+		{"Z", len(s.Z), hasZ},
+		{"Err", len(s.Err), len(s.Err) > 0},
+		{"Lower", len(s.Lower), hasEnds},
+		{"Upper", len(s.Upper), hasEnds},
+	} {
+		if c.needed && c.length != n {
+			return fmt.Errorf("%s has %d values and %s has %d; give one of each for every point", c.field, c.length, basis, n)
+		}
+	}
+	if len(s.Err) == 0 {
+		return nil
+	}
+	if hasEnds {
+		return errors.New("Err is set together with Lower and Upper; give one or the other")
+	}
+	s.Lower, s.Upper = make([]float64, n), make([]float64, n)
+	for i, e := range s.Err {
+		s.Lower[i], s.Upper[i] = s.Y[i]-math.Abs(e), s.Y[i]+math.Abs(e)
+	}
+	return nil
+}
+
+// Counting returns 0, 1, ..., n-1.
+func Counting(n int) []float64 {
+	values := make([]float64, n)
+	for i := range values {
+		values[i] = float64(i)
+	}
+	return values
+}
+
+// IsAnnotation reports whether the layer explains the data and is none itself.
+func (s *Layer) IsAnnotation() bool {
+	return s.Kind == Text || s.Kind == Arrow || s.Kind == HLine || s.Kind == VLine
+}
