@@ -43,13 +43,20 @@ notebook.ShowClaims(notebook.Claim{ID: "low", Statement: "It is low", Criterion:
 	unrun := read(t, path)
 	out, err := reproduce(site, "my own")
 	must(t, err)
-	contains(t, out, "my own: 1 figure, 1 claim (1 reproduced), in ")
+	contains(t, out, "my own: 1 figure, 1 claim (1 reproduced), in ", "In all: 1 figure, 1 claim (1 reproduced). ")
+	if lines := strings.Count(out, "\n"); lines != 2 {
+		t.Errorf("without a terminal, %d lines are printed:\n%s", lines, out)
+	}
 	if read(t, path) != unrun {
 		t.Error("the notebook changed without --update")
 	}
 
-	_, err = reproduce(site, "--update", "notebooks/my own.ipynb")
+	write(t, filepath.Join(site, "my own", "fig03-annotated.svg"), "mine")
+	write(t, filepath.Join(site, "my own", "fig03.svg"), "edited")
+	out, err = reproduce(site, "--update", "notebooks/my own.ipynb")
 	must(t, err)
+	contains(t, out, "warning: my own: moved my own/fig03.svg", ".replaced")
+	contains(t, read(t, site, "my own", "fig03-annotated.svg"), "mine")
 	saved := read(t, path)
 	contains(t, saved, "empty stores: true", "image/png")
 	if strings.Contains(saved, `"progress"`) || strings.Contains(saved, `"execution"`) || strings.Contains(saved, base) {
@@ -123,12 +130,14 @@ child := exec.Command("sleep", "600")
 notebook.Check(child.Start())
 driver := notebook.Must(exec.Command("ps", "-o", "ppid=", "-p", fmt.Sprint(os.Getppid())).Output())
 notebook.Check(os.WriteFile(marks+"/pids", fmt.Appendln(nil, os.Getpid(), os.Getppid(), child.Process.Pid, string(driver)), 0o666))
-notebook.Progress("waiting")(1, 2)
 <-ctx.Done()
 notebook.Check(os.WriteFile(marks+"/cancelled", []byte("yes"), 0o666))
 child.Wait()`, marks), "!touch '"+marks+"/went-on'")
 			command := start(t, []string{"TMPDIR=" + temp, "ITINERA_STORES=" + stores}, "reproduce", "--out", site, "endless")
-			await(t, "the progress bar", func() bool { return strings.Contains(read(t, command.log), "waiting 50%") })
+			await(t, "the cell", func() bool {
+				pids, _ := os.ReadFile(filepath.Join(marks, "pids"))
+				return len(pids) > 0
+			})
 
 			must(t, command.Process.Signal(signal))
 			err := command.Wait()
@@ -137,10 +146,11 @@ child.Wait()`, marks), "!touch '"+marks+"/went-on'")
 			if _, err := os.Stat(filepath.Join(marks, "went-on")); err == nil {
 				t.Error("the next cell ran")
 			}
-			if signal == syscall.SIGKILL {
-				return // a killed command cannot tidy its files
-			}
-			if exitCode(err) != 130 {
+			if signal == syscall.SIGKILL { // a killed command cannot tidy its files, so the next run does
+				writeNotebook(t, "failing", "%%\npanic(0)")
+				out, _ := run(workspace(), []string{"TMPDIR=" + temp, "ITINERA_STORES=" + stores}, binary(), "reproduce", "--out", site, "failing")
+				contains(t, out, "failing: FAILED")
+			} else if exitCode(err) != 130 {
 				t.Errorf("the command ended with %v", err)
 			}
 			for dir, want := range map[string]int{site: 1, temp: 0, stores: 0} { // the site has its marker

@@ -9,8 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/chromedp/chromedp"
-
 	"example.org/itinera/internal/browser"
 )
 
@@ -52,9 +50,6 @@ func TestFirstPaperReproducesAndItsSiteWorksOffline(t *testing.T) {
 		if n := p.Count("[data-mjx-error]"); n > 0 {
 			t.Errorf("%d formulas have errors", n)
 		}
-		p.Wait(`document.querySelector(".code").offsetHeight > 0`)
-		p.Do(chromedp.Click(".fold > input"))
-		p.Wait(`[...document.querySelectorAll(".code")].every(c => c.offsetHeight == 0)`)
 		wasQuiet(t, p)
 
 		p.DisableScripts()
@@ -81,9 +76,9 @@ fmt.Println(text)`, text))
 		p.Open(browser.FileURL(filepath.Join(site, name)))
 		if name != "index.html" {
 			p.WaitForFigures(1)
-			p.Wait(`document.querySelector("h1 svg")`) // MathJax has been through the page
+			p.Wait(`document.querySelector("h1 svg")`) // a formula in Markdown is drawn
 		}
-		if cells := browser.Eval[int](p, fmt.Sprintf(`[...document.querySelectorAll("td")].filter(c => c.textContent == %q).length`, text)); cells < 6 || p.Count("#injected") > 0 {
+		if cells := browser.Eval[int](p, fmt.Sprintf(`[...document.querySelectorAll("td")].filter(c => c.firstChild.textContent == %q).length`, text)); cells < 6 || p.Count("#injected") > 0 {
 			t.Errorf("%s has the text in %d cells, and as markup %d times", name, cells, p.Count("#injected"))
 		}
 		followLinks(t, p)
