@@ -97,7 +97,6 @@ func TestPagesServeAReviewer(t *testing.T) {
 		holds(t, p, `!(`+codeShows+`)`)
 		p.Do(chromedp.Focus(".source summary"), chromedp.KeyEvent(kb.Enter))
 		holds(t, p, codeShows)
-		p.Do(chromedp.Click("#fold-code"))
 
 		p.DisableScripts()
 		p.Open(address("reviewed.html"))

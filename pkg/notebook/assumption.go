@@ -29,15 +29,15 @@ func showAssumptions(assumptions []Assumption) error {
 	if len(assumptions) == 0 {
 		return errors.New("notebook: ShowAssumptions needs at least one assumption")
 	}
-	table := Table{Columns: []string{"Gap", "Assumed", "Why"}}
+	shown := Table{Columns: []string{"Gap", "Assumed", "Why"}}
 	r := record{Kind: "assumptions"}
 	for i, a := range assumptions {
 		if a.Gap == "" || a.Choice == "" || a.Reason == "" {
 			return fmt.Errorf("notebook: assumption %d of %d needs a Gap, a Choice and a Reason", i+1, len(assumptions))
 		}
-		table.Add(a.Gap, a.Choice, a.Reason)
+		shown.Add(a.Gap, a.Choice, a.Reason)
 		r.typeset(a.Gap, a.Choice, a.Reason)
 		r.Assumptions = append(r.Assumptions, assumptionRecord(a))
 	}
-	return table.showAs(r)
+	return shown.showAs(r)
 }

@@ -1,18 +1,13 @@
 package notebook
 
 import (
-	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"html/template"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
-
-	"example.org/itinera/pkg/internal/csvtext"
 )
 
 // A Table is rows of text under a caption. Its texts are typeset as those of a
@@ -123,57 +118,6 @@ func (t Table) text() string {
 	}
 	_ = columns.Flush() // a strings.Builder does not fail
 	return strings.TrimSuffix(text.String(), "\n")
-}
-
-// csv writes the table so that its numbers read back as numbers.
-func (t Table) csv() ([]byte, error) {
-	records := make([][]string, 1+len(t.Rows))
-	for i, heading := range t.Columns {
-		cells := make([]string, len(t.Rows))
-		for j, row := range t.Rows {
-			cells[j] = row[i]
-		}
-		for _, column := range numericColumns(heading, cells) {
-			for j, cell := range column {
-				if !isNumber(cell) {
-					cell = csvtext.Escape(cell)
-				}
-				records[j] = append(records[j], cell)
-			}
-		}
-	}
-	var content bytes.Buffer
-	err := csv.NewWriter(&content).WriteAll(records)
-	return content.Bytes(), err
-}
-
-var (
-	estimate   = regexp.MustCompile(`^\(?(-?[0-9.]+) ± ([0-9.]+)(?:\)(e[-+][0-9]+))?$`)
-	percentage = regexp.MustCompile(`^(-?[0-9.]+) ?%$`)
-)
-
-// numericColumns returns a column with its heading first. A column of estimates
-// becomes two, the values and their errors, and a column of percentages has its
-// sign moved to the heading.
-func numericColumns(heading string, cells []string) [][]string {
-	allMatch := func(form *regexp.Regexp) bool {
-		return slices.ContainsFunc(cells, form.MatchString) &&
-			!slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && !form.MatchString(cell) })
-	}
-	extract := func(heading string, form *regexp.Regexp, part string) []string {
-		column := []string{heading}
-		for _, cell := range cells {
-			column = append(column, form.ReplaceAllString(cell, part))
-		}
-		return column
-	}
-	switch {
-	case allMatch(estimate):
-		return [][]string{extract(heading, estimate, "$1$3"), extract(heading+" error", estimate, "$2$3")}
-	case allMatch(percentage):
-		return [][]string{extract(heading+" (%)", percentage, "$1")}
-	}
-	return [][]string{append([]string{heading}, cells...)}
 }
 
 func isNumber(cell string) bool {

@@ -36,8 +36,8 @@ func TestTablesCSVReadsBack(t *testing.T) {
 			map[string][]float64{"Mean length": {1, nan, 2}}, nil,
 		},
 		"words among numbers": {
-			Table{Columns: []string{"n", "Period"}, Rows: [][]string{{"1", "none"}, {"2", "20"}, {"3", "none"}}},
-			map[string][]float64{"n": {1, 2, 3}}, nil,
+			Table{Columns: []string{"n", "Period"}, Rows: [][]string{{"1", "none"}, {"2", "20"}, {"3", "> 1000"}, {"4", "1"}, {"5", "2"}}},
+			map[string][]float64{"n": {1, 2, 3, 4, 5}}, nil,
 		},
 		"only text": {
 			Table{Columns: []string{"Start", "Recalls"}, Rows: [][]string{{"cross", "cross; wave"}, {"star", "[0.5 0.3]"}}},
