@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"example.org/itinera/pkg/internal/csvtext"
 	"example.org/itinera/pkg/table"
@@ -31,6 +32,11 @@ func (t Table) csv() ([]byte, error) {
 	}
 	// Package table guesses at titles, footers and misprints, except after this heading.
 	records[0] = slices.Insert(records[0], 0, "table row")
+	for i, heading := range records[0] {
+		if isNumber(heading) {
+			records[0][i] = "'" + heading // as a spreadsheet marks text
+		}
+	}
 	for j := 1; j < len(records); j++ {
 		records[j] = slices.Insert(records[j], 0, strconv.Itoa(j))
 	}
@@ -43,7 +49,7 @@ func writeCSV(records [][]string) ([]byte, error) {
 	for _, record := range records {
 		fields := slices.Clone(record)
 		for i, cell := range fields {
-			if !isNumber(cell) {
+			if !isNumber(strings.TrimPrefix(cell, "'")) {
 				fields[i] = csvtext.Escape(cell)
 			}
 		}

@@ -24,8 +24,8 @@ func TestTablesCSVReadsBack(t *testing.T) {
 			map[string][]string{"Start": {"a, b", "=c"}},
 		},
 		"numbers as headings": {
-			Table{Columns: []string{"0.5", "1.5"}, Rows: [][]string{{"1.5", "2"}, {"3", "4"}}},
-			map[string][]float64{"0.5": {1.5, 3}, "1.5": {2, 4}}, nil,
+			Table{Columns: []string{"-0.5", "1.5"}, Rows: [][]string{{"1.5", "2"}, {"3", "4"}}},
+			map[string][]float64{"-0.5": {1.5, 3}, "1.5": {2, 4}}, nil,
 		},
 		"one row": {
 			Table{Columns: []string{"k_r", "Type"}, Rows: [][]string{{"0.877", "₂D⁴"}}},

@@ -93,9 +93,10 @@ func (m *markdown) addHeading(node *ast.Heading, source []byte) error {
 const environment = `\{(?:equation|align|alignat|gather|multline|eqnarray)\*?\}`
 
 // Markdown would read a formula's _, * and \ as its own, so formulas are taken
-// out first, as Jupyter does. Code and \$ are matched only to be passed over.
+// out first, as Jupyter does. Code, addresses and \$ are matched only to be
+// passed over.
 var (
-	formulaOrCode = regexp.MustCompile("(?s)```.*?```|`[^`\n]*`|" + `\\\$|\$\$(?:\\.|[^\\])+?\$\$|\\begin` + environment + `.+?\\end` + environment + `|\$(?:\\.|[^$\\\n]|\n[^$\n])+?\$`)
+	formulaOrCode = regexp.MustCompile("(?s)```.*?```|`[^`\n]*`|" + `https?://[^\s<>()]+|\\\$|\$\$(?:\\.|[^\\])+?\$\$|\\begin` + environment + `.+?\\end` + environment + `|\$(?:\\.|[^$\\\n]|\n[^$\n])+?\$`)
 	placeholder   = regexp.MustCompile("\ue000[0-9]+\ue001")
 	// A formula in code, or in a tag's attribute, stays as it was typed.
 	placeholderOrLiteral = regexp.MustCompile(`(?s)<code[ >].*?</code>|<[^>]*>|` + placeholder.String())
@@ -104,7 +105,7 @@ var (
 func (m *markdown) hideFormulas(source string) string {
 	source = strings.ReplaceAll(source, "\ue000", "")
 	return formulaOrCode.ReplaceAllStringFunc(source, func(match string) string {
-		if match[0] == '`' || match == `\$` {
+		if match[0] == '`' || match[0] == 'h' || match == `\$` {
 			return match
 		}
 		m.formulas = append(m.formulas, match)

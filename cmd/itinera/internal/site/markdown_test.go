@@ -20,6 +20,7 @@ func TestMarkdown(t *testing.T) {
 		"[a](own-map.ipynb#top)":                 `<a href="own-map.html#top">a</a>`,
 		"[a](../b.ipynb) [c](tutorials/d.ipynb)": `<a href="b.html">a</a> <a href="d.html">c</a>`,
 		"~~~\n$a$\n~~~\n[l](x$a$y \"$t$\")":      "<code>$a$\n</code></pre>\n<p><a href=\"x$a$y\" title=\"$t$\">",
+		"<http://a.org/$b$> http://a.org/$c$d":   `<a href="http://a.org/$b$">http://a.org/$b$</a>`,
 		`$$5\$$$`:                                `<p><span class=math>$$5\$$$</span></p>`,
 		"x<sub>1</sub> <img src=x>":              `<p>x<sub>1</sub> &lt;img src=x&gt;</p>`,
 		"## The $x$ *map*\n## The $x$ map":       `<h2 id="The-x-map-2">`,
