@@ -5,6 +5,8 @@ import (
 	"bytes"
 	"context"
 	"crypto/rand"
+	"encoding/binary"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -37,14 +39,20 @@ func appendLine(dst []byte, rec record) []byte {
 	for _, v := range rec.values {
 		dst = strconv.AppendFloat(append(dst, '\t'), v, 'g', -1, 64)
 	}
-	return fmt.Appendf(dst, "\t%08x\n", crc32.ChecksumIEEE(dst[start:]))
+	return append(appendChecksum(append(dst, '\t'), dst[start:]), '\n')
+}
+
+func appendChecksum(dst, text []byte) []byte {
+	var sum [4]byte
+	binary.BigEndian.PutUint32(sum[:], crc32.ChecksumIEEE(text))
+	return hex.AppendEncode(dst, sum[:])
 }
 
 // parseLine reads a line of a points file, and reports whether it is sound.
 func parseLine(line []byte, l *layout) (record, bool) {
 	line = bytes.TrimSpace(bytes.TrimPrefix(line, byteOrderMark))
 	end := bytes.LastIndexByte(line, '\t')
-	if end < 0 || string(line[end+1:]) != fmt.Sprintf("%08x", crc32.ChecksumIEEE(line[:end])) {
+	if end < 0 || !bytes.Equal(line[end+1:], appendChecksum(nil, line[:end])) {
 		return record{}, false
 	}
 	fields := strings.Split(string(line[:end]), "\t")

@@ -13,7 +13,7 @@ import (
 )
 
 // MismatchError reports that a stored point is not what the function gave when
-// it was computed again. The store is left as it was.
+// it was computed again. The store keeps the values that it had.
 type MismatchError struct {
 	// Folder is the store's folder.
 	Folder string
@@ -88,7 +88,7 @@ func (r *runner) confirm(ctx context.Context, f *folder, others func(author stri
 	if err := r.spotCheck(ctx, r.earlier, spread(rows, defaultChecks), f); err != nil {
 		return err
 	}
-	notify("the function of the store %q, or something that it uses, has changed; computing its %d points again to check them",
+	notify("the store %q was not filled by this function as it now stands; computing %d points again to check them",
 		r.settings.Store.Name, len(rows))
 	if err := r.computeInto(ctx, rows, f); err != nil {
 		return err

@@ -103,7 +103,7 @@ func (r *runner) groups(rows []int) [][]int {
 // workers can share evenly.
 func (r *runner) batches(rows []int, workers int) [][]int {
 	if r.batchSize == 1 {
-		return slices.Collect(slices.Chunk(rows, 1))
+		return slices.AppendSeq(make([][]int, 0, len(rows)), slices.Chunk(rows, 1))
 	}
 	// Lanes come in eights, so batches are cut at multiples of eight unless
 	// that would leave a worker idle.
