@@ -65,7 +65,7 @@ func (p Fingerprint) Retake(ctx context.Context) Fingerprint {
 	code.addWrites()
 	library, err := libraryHash(ctx, code)
 	sum := sha256.New()
-	fmt.Fprintln(sum, runtime.Version(), linkedValues(), values.hash.Sum(nil), library)
+	fmt.Fprintf(sum, "%s %q %x %x\n", runtime.Version(), linkedValues(), values.hash.Sum(nil), library)
 	for _, hash := range slices.Sorted(maps.Values(code.nodes)) {
 		fmt.Fprintln(sum, hash)
 	}
@@ -73,7 +73,7 @@ func (p Fingerprint) Retake(ctx context.Context) Fingerprint {
 		if _, ok := p.inputs[in]; !ok {
 			p.inputs[in] = in.read(ctx)
 		}
-		fmt.Fprintln(sum, in, p.inputs[in])
+		fmt.Fprintf(sum, "%q %x\n", in, p.inputs[in])
 	}
 	p.Doubt = code.doubt
 	if err != nil {

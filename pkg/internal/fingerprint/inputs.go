@@ -123,8 +123,10 @@ func copyFile(ctx context.Context, dst io.Writer, name string) (size int64) {
 		return 0
 	}
 	defer file.Close()
-	for n := int64(0); err == nil && ctx.Err() == nil; size += n {
+	for err == nil && ctx.Err() == nil {
+		var n int64
 		n, err = io.CopyN(dst, file, 1<<20)
+		size += n
 	}
 	return size
 }

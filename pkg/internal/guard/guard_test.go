@@ -25,7 +25,7 @@ func TestFailLeavesOnlyACall(t *testing.T) {
 
 func TestAPanicNamesItsLine(t *testing.T) {
 	var empty map[int]int
-	err := Call(func() error { empty[0] = 1; return nil }) //nolint:staticcheck // the panic is the point
+	err := Call(func() error { empty[0] = 1; return nil })
 	if !regexp.MustCompile(`^panic: assignment to entry in nil map\n\tguard_test.go:\d+$`).MatchString(err.Error()) {
 		t.Errorf("got %q", err)
 	}
