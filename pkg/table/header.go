@@ -82,17 +82,27 @@ func (t *top) header(given int) (line, []string, error) {
 		isProse := width == 1 && strings.Contains(userfile.Trim(t.remark.text), " ")
 		if cells != nil && !isProse && !slices.ContainsFunc(cells, resemblesNumber) {
 			if whole := split(nil, t.remark.mark+t.remark.text, t.separator); len(whole) == len(cells) && len(cells) > 1 &&
-				t.separator != spaces && markedName.MatchString(whole[0]) && !leadingName.MatchString(whole[0]) {
+				t.separator != spaces && t.hasMarkedName(whole[0]) {
 				cells = whole
 			}
 			return t.remark, cells, nil
 		}
 		// "#,x,y" heads a column of row numbers.
-		if whole := split(nil, t.remark.mark+t.remark.text, t.separator); len(whole) == len(row) && whole[0] == "#" && width == 2 && isText(whole[1]) {
+		if whole := split(nil, t.remark.mark+t.remark.text, t.separator); len(whole) == len(row) && whole[0] == "#" &&
+			t.separator != spaces && width == 2 && isText(whole[1]) {
 			return t.remark, whole, nil
 		}
 	}
 	return line{}, nil, nil
+}
+
+// hasMarkedName reports whether the header's first cell, with its comment mark,
+// is a name. In a file whose lines above are all comments, % is only a mark.
+func (t *top) hasMarkedName(cell string) bool {
+	if cell[0] == '%' && (leadingName.MatchString(cell) || t.remark.number > 1 && t.titles == nil && !t.sheet) {
+		return false
+	}
+	return markedName.MatchString(cell)
 }
 
 func (t *top) givenHeader(number int) (line, []string, error) {

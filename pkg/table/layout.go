@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"example.org/itinera/pkg/internal/userfile"
 )
@@ -246,7 +247,8 @@ func (t *top) firstRow(lines []sampled, anchor int) int {
 		numbers, texts := 0, 0 // in the model's columns of numbers
 		for j, cell := range l.cells[:min(len(l.cells), len(model.cells))] {
 			switch {
-			case cell == "", isMissingValue(cell), !isNumber(model.cells[j]):
+			case cell == "", !isNumber(model.cells[j]):
+			case isMissing(cell), isMissingValue(cell) && (l.numbers > 0 || !unicode.IsLetter(rune(cell[0]))): // "Na" may be a name
 			case isNumber(cell):
 				numbers++
 			default:

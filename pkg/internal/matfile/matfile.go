@@ -30,7 +30,11 @@ func Is(content []byte) bool {
 	return isLevel4 || level5Order(content) != nil || bytes.HasPrefix(content, []byte("MATLAB 5.0 MAT")) || isHDF5(content)
 }
 
-func isHDF5(content []byte) bool { return bytes.HasPrefix(content, []byte("MATLAB 7.3 MAT")) }
+// isHDF5 looks at the version too, since early files of that kind say "7.0".
+func isHDF5(content []byte) bool {
+	return bytes.HasPrefix(content, []byte("MATLAB 7.3 MAT")) ||
+		len(content) >= level5HeaderSize && string(content[level5HeaderSize-4:level5HeaderSize]) == "\x00\x02IM"
+}
 
 // Parse returns the variables in the order of the file. If they unpack to more
 // than limit bytes, the error wraps [userfile.ErrTooLarge].
