@@ -25,12 +25,11 @@ func WithoutCharts(content []byte) ([]byte, error) {
 func removeChart(output object) (err error) {
 	var data object
 	var metadata struct{ Itinera struct{ Kind string } }
-	isFigure := json.Unmarshal(output["metadata"], &metadata) == nil && metadata.Itinera.Kind == KindFigure
-	if !isFigure || json.Unmarshal(output["data"], &data) != nil {
-		return nil
+	readable := json.Unmarshal(output["metadata"], &metadata) == nil && json.Unmarshal(output["data"], &data) == nil
+	if readable && metadata.Itinera.Kind == KindFigure {
+		delete(data, "text/html")
+		output["data"], err = json.Marshal(data)
 	}
-	delete(data, "text/html")
-	output["data"], err = json.Marshal(data)
 	return err
 }
 

@@ -90,15 +90,15 @@ type group struct {
 	Rows    []row
 }
 
-// kindTally is the claims of one kind, from the best verdict to the worst.
-type kindTally struct {
+// Tally is the claims of one kind, from the best verdict to the worst.
+type Tally struct {
 	Kind   kind
 	Total  int
 	Groups []group
 }
 
 // tally sorts the notebooks' claims by kind and verdict. It leaves out a kind that has none.
-func tally(entries ...Entry) []kindTally {
+func tally(entries ...Entry) []Tally {
 	rows := map[verdict][]row{}
 	for _, e := range entries {
 		for _, c := range e.Claims {
@@ -106,9 +106,9 @@ func tally(entries ...Entry) []kindTally {
 			rows[r.Verdict] = append(rows[r.Verdict], r)
 		}
 	}
-	var tallies []kindTally
+	var tallies []Tally
 	for _, k := range kinds {
-		t := kindTally{Kind: k}
+		t := Tally{Kind: k}
 		for _, class := range verdictClasses {
 			v := verdict{k, class}
 			t.Groups, t.Total = append(t.Groups, group{v, rows[v]}), t.Total+len(rows[v])
@@ -121,9 +121,9 @@ func tally(entries ...Entry) []kindTally {
 }
 
 // Tally sorts the notebook's claims by kind and verdict.
-func (e Entry) Tally() []kindTally { return tally(e) }
+func (e Entry) Tally() []Tally { return tally(e) }
 
-func (t kindTally) String() string {
+func (t Tally) String() string {
 	var verdicts []string
 	for _, g := range t.Groups {
 		if n := len(g.Rows); n > 0 && t.Kind.recorded == "" {

@@ -12,8 +12,8 @@ import (
 // index is the data of the first page.
 type index struct {
 	Papers, Others []Entry
-	Totals         []kindTally // of the papers
-	Failures, Rest []group     // the papers' results that fall short, and all other groups
+	Totals         []Tally // of the papers
+	Failures, Rest []group // the papers' results that fall short, and all other groups
 	Runs           []run
 }
 
