@@ -3,7 +3,7 @@ package main
 import (
 	"bytes"
 	"context"
-	_ "embed"
+	"embed"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,8 +13,8 @@ import (
 	"strings"
 )
 
-//go:embed baselines.py
-var baselineSource string
+//go:embed *.py
+var scripts embed.FS
 
 // scipy gives Numba its BLAS and LAPACK.
 var pythonPackages = []string{"numpy", "scipy", "numba"}
@@ -63,10 +63,27 @@ func findPython(ctx context.Context) (string, error) {
 	return private, nil
 }
 
-// runBaselines measures every baseline of one group of workloads, such as W1.
-func runBaselines(ctx context.Context, python, group string) ([]measurement, error) {
-	command := exec.CommandContext(ctx, python, "-", group)
-	command.Stdin, command.Stderr = strings.NewReader(baselineSource), os.Stderr
+// heldToAVX2 keeps Numba, NumPy and their BLAS from using AVX-512.
+var heldToAVX2 = []string{
+	"NUMBA_CPU_NAME=haswell", "NUMBA_CPU_FEATURES=+avx2,+fma,+avx,+sse4.2,+bmi2", "BASELINE_CORETYPE=Haswell",
+	"NPY_DISABLE_CPU_FEATURES=X86_V4 AVX512_ICL AVX512_SPR",
+}
+
+// runBaselines measures every baseline of one group of workloads, such as W1,
+// with the instruction set that Itinera is held to. Pure Go meets the best.
+func runBaselines(ctx context.Context, python, script, group, isa string) ([]measurement, error) {
+	folder, err := os.MkdirTemp("", "itinera-speed-")
+	if err != nil {
+		return nil, err
+	}
+	defer os.RemoveAll(folder) //nolint:errcheck // it is temporary
+	if err := os.CopyFS(folder, scripts); err != nil {
+		return nil, err
+	}
+	command := exec.CommandContext(ctx, python, filepath.Join(folder, script), group)
+	if command.Stderr = os.Stderr; isa == "avx2" {
+		command.Env = append(os.Environ(), heldToAVX2...)
+	}
 	out, err := command.Output()
 	if err != nil {
 		return nil, fmt.Errorf("the baselines of %s: %w", group, err)

@@ -20,6 +20,8 @@ for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"):
     os.environ[_name] = "1"
 for _name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):  # a forced kernel would slow the baselines
     os.environ.pop(_name, None)
+if "BASELINE_CORETYPE" in os.environ:  # unless Itinera is held to that kernel's instructions too
+    os.environ["OPENBLAS_CORETYPE"] = os.environ["BASELINE_CORETYPE"]
 
 import json
 import math

@@ -4,13 +4,14 @@
 //
 // Usage:
 //
-//	go run ./internal/speed [-isa avx512,avx2,go] [-rounds N] [-python PATH] [W1 … W5 | growth]
+//	go run ./internal/speed [-isa avx512,avx2,go] [-rounds N] [-python PATH] [W1 W2 … | growth]
 //
 // It fails if results disagree. A missed target is only reported, since rates
 // move with the load on the machine.
 package main
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -21,7 +22,13 @@ import (
 	"strings"
 )
 
-var groups = []string{"W1", "W2", "W3", "W4", "W5", "growth"}
+// groups returns the first word of each workload's name, and "growth".
+func groups() (all []string) {
+	for _, w := range workloads() {
+		all = append(all, strings.Fields(w.name)[0])
+	}
+	return append(slices.Compact(all), "growth")
+}
 
 func main() {
 	available := instructionSets()
@@ -32,10 +39,10 @@ func main() {
 	flag.Parse()
 	wanted := flag.Args()
 	if len(wanted) == 0 {
-		wanted = groups
+		wanted = groups()
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := checkChoices(wanted, groups)
+	err := checkChoices(wanted, groups())
 	if err == nil {
 		err = checkChoices(strings.Split(*isas, ","), available)
 	}
@@ -79,15 +86,17 @@ func compare(ctx context.Context, python string, isas, wanted []string, rounds i
 		return err
 	}
 	fmt.Printf("%s, %s. In brackets: the ratios to \"as printed\" and to the best baseline.\n\n", runtime.Version(), packages)
-	printHeader(os.Stdout, isas)
+	fmt.Print(header)
 	var missed []string
 	for _, group := range wanted {
-		rows, err := measureGroup(ctx, python, group, isas, rounds)
-		if err != nil {
-			return err
-		}
-		for _, r := range rows {
-			missed = append(missed, r.print(os.Stdout)...)
+		for _, isa := range isas {
+			rows, err := measureGroup(ctx, python, group, isa, rounds)
+			if err != nil {
+				return err
+			}
+			for _, r := range rows {
+				missed = append(missed, r.print(os.Stdout)...)
+			}
 		}
 	}
 	fmt.Printf("\nAll results agree to %g. Targets missed: %d.\n", agreement, len(missed))
@@ -99,37 +108,30 @@ func compare(ctx context.Context, python string, isas, wanted []string, rounds i
 
 // measureGroup lets the two sides take turns, so that a spell of load on the
 // machine does not fall on one alone.
-func measureGroup(ctx context.Context, python, group string, isas []string, rounds int) ([]row, error) {
+func measureGroup(ctx context.Context, python, group, isa string, rounds int) ([]row, error) {
 	var rows []row
 	for _, w := range workloads() {
-		if strings.HasPrefix(w.name, group) {
+		if strings.HasPrefix(w.name+" ", group+" ") {
 			rows = append(rows, row{workload: w})
 		}
 	}
 	for range rounds {
-		baselines, err := runBaselines(ctx, python, group)
+		baselines, err := runBaselines(ctx, python, cmp.Or(rows[0].script, "baselines.py"), group, isa)
 		if err != nil {
 			return nil, err
 		}
 		for i, best := range rows {
-			r, err := measureRow(ctx, best.workload, isas, baselines)
-			if err != nil {
+			r := row{workload: best.workload}
+			r.baselines = slices.DeleteFunc(slices.Clone(baselines), func(m measurement) bool { return m.Case != r.name })
+			if r.ours, err = r.measureOn(ctx, isa); err != nil {
+				return nil, fmt.Errorf("%s: %w", r.name, err)
+			}
+			if err := r.check(ctx); err != nil {
 				return nil, err
 			}
-			rows[i].baselines, rows[i].ours = faster(best.baselines, r.baselines), faster(best.ours, r.ours)
+			r.baselines, r.ours.Rate = faster(best.baselines, r.baselines), max(best.ours.Rate, r.ours.Rate)
+			rows[i] = r
 		}
 	}
 	return rows, nil
-}
-
-func measureRow(ctx context.Context, w workload, isas []string, baselines []measurement) (row, error) {
-	r := row{workload: w, ours: make([]measurement, len(isas))}
-	r.baselines = slices.DeleteFunc(slices.Clone(baselines), func(m measurement) bool { return m.Case != w.name })
-	for i, isa := range isas {
-		var err error
-		if r.ours[i], err = w.measureOn(ctx, isa); err != nil {
-			return r, fmt.Errorf("%s: %w", w.name, err)
-		}
-	}
-	return r, r.check(ctx)
 }

@@ -5,17 +5,17 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strings"
 )
 
 // agreement is the relative difference allowed between checksums.
 const agreement = 1e-6
 
-// row holds all that was measured on one workload.
+// row holds all that was measured on one workload, with one instruction set.
 type row struct {
 	workload
-	baselines, ours []measurement
+	baselines []measurement
+	ours      measurement
 }
 
 // check returns an error unless every baseline computed what Itinera did.
@@ -23,18 +23,16 @@ func (r row) check(ctx context.Context) error {
 	if r.rate(r.printed) == 0 || r.rate(r.expert) == 0 {
 		return fmt.Errorf("%s: baseline %s or %s is missing", r.name, r.printed, r.expert)
 	}
-	for _, ours := range r.ours {
-		for _, baseline := range r.baselines {
-			checksum := ours.Checksum
-			if r.textbook != nil && baseline.Program != r.expert {
-				var err error
-				if checksum, err = r.textbook(ctx, r.checkSteps); err != nil {
-					return err
-				}
+	for _, baseline := range r.baselines {
+		checksum := r.ours.Checksum
+		if r.textbook != nil && baseline.Program != r.expert {
+			var err error
+			if checksum, err = r.textbook(ctx, r.checkSteps); err != nil {
+				return err
 			}
-			if !(math.Abs(checksum-baseline.Checksum) <= agreement*math.Abs(baseline.Checksum)) {
-				return fmt.Errorf("%s: %s gives %.10g, but %s gives %.10g", r.name, ours.Program, checksum, baseline.Program, baseline.Checksum)
-			}
+		}
+		if !(math.Abs(checksum-baseline.Checksum) <= agreement*math.Abs(baseline.Checksum)) {
+			return fmt.Errorf("%s: %s gives %.10g, but %s gives %.10g", r.name, r.ours.Program, checksum, baseline.Program, baseline.Checksum)
 		}
 	}
 	return nil
@@ -50,26 +48,20 @@ func (r row) rate(prefix string) (best float64) {
 	return best
 }
 
-func printHeader(w io.Writer, programs []string) {
-	columns := slices.Concat([]string{"Workload", "NumPy", "As printed", "Best baseline"}, programs)
-	fmt.Fprintf(w, "| %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
-}
+const header = "| Workload | Set | NumPy | As printed | Best baseline | Itinera |\n|---|---|---|---|---|---|\n"
 
 // print writes a Markdown row, and returns the targets that it misses.
 func (r row) print(w io.Writer) (missed []string) {
 	printed, best := r.rate(r.printed), r.rate("")
-	cells := []string{r.name + ", " + r.unit, short(r.rate("numpy")), short(printed), short(best)}
-	for _, m := range r.ours {
-		ratios := []float64{m.Rate / printed, m.Rate / best}
-		cells = append(cells, fmt.Sprintf("%s (%s×, %s×)", short(m.Rate), short(ratios[0]), short(ratios[1])))
-		for i, target := range map[string][]float64{"avx512": r.targets[:2], "avx2": r.targets[2:]}[m.Program] {
-			if ratios[i] < target {
-				missed = append(missed, fmt.Sprintf("%s on %s: %.3g× %s, against a target of %g×",
-					r.name, m.Program, ratios[i], []string{"as printed", "the best baseline"}[i], target))
-			}
+	ratios := []float64{r.ours.Rate / printed, r.ours.Rate / best}
+	fmt.Fprintf(w, "| %s, %s | %s | %s | %s | %s | %s (%s×, %s×) |\n", r.name, r.unit, r.ours.Program,
+		short(r.rate("numpy")), short(printed), short(best), short(r.ours.Rate), short(ratios[0]), short(ratios[1]))
+	for i, target := range map[string][]float64{"avx512": r.targets[:2], "avx2": r.targets[2:]}[r.ours.Program] {
+		if ratios[i] < target {
+			missed = append(missed, fmt.Sprintf("%s on %s: %.3g× %s, against a target of %g×",
+				r.name, r.ours.Program, ratios[i], []string{"as printed", "the best baseline"}[i], target))
 		}
 	}
-	fmt.Fprintf(w, "| %s |\n", strings.Join(cells, " | "))
 	return missed
 }
 

@@ -32,21 +32,23 @@ type workload struct {
 	fewestSteps int
 	// printed and expert name the two baselines that the targets refer to.
 	printed, expert string
-	// The targets are ratios: to printed and to expert on AVX-512, and to
-	// printed on AVX2. 0 means none.
-	targets [3]float64
+	// script is the file that holds them, unless that is baselines.py.
+	script string
+	// The targets are ratios: to printed and to the best baseline on AVX-512,
+	// and the same on AVX2. 0 means none.
+	targets [4]float64
 	// textbook, if set, gives the checksum of every baseline but the expert.
 	textbook run
 }
 
 func workloads() []workload {
-	synchronous := func(n, p int, targets [3]float64) workload {
+	synchronous := func(n, p int, targets [4]float64) workload {
 		return workload{
 			name: fmt.Sprintf("W1 N=%d P=%d", n, p), unit: "steps/s", run: synchronousRun(n, p), checkSteps: 10, perStep: 1,
 			printed: "numba-dense", expert: "numba-expert", targets: targets,
 		}
 	}
-	hebbian := func(n, p int, targets [3]float64) workload {
+	hebbian := func(n, p int, targets [4]float64) workload {
 		return workload{
 			name: fmt.Sprintf("W3 Hebbian N=%d P=%d", n, p), unit: "steps/s", run: hebbianSpectrum(n, p, 0), checkSteps: 12, perStep: 1,
 			fewestSteps: 512,
@@ -55,33 +57,33 @@ func workloads() []workload {
 			textbook: hebbianSpectrum(n, p, 1),
 		}
 	}
-	return []workload{
-		synchronous(100, 4, [3]float64{12, 1.2, 7}),
-		synchronous(400, 5, [3]float64{45, 1.3, 24}),
-		synchronous(10_000, 20, [3]float64{800, 1.5, 550}),
-		synchronous(250, 33, [3]float64{}),
-		synchronous(77, 7, [3]float64{}),
+	return append([]workload{
+		synchronous(100, 4, [4]float64{12, 1.2, 7}),
+		synchronous(400, 5, [4]float64{45, 1.3, 24}),
+		synchronous(10_000, 20, [4]float64{800, 1.5, 550}),
+		synchronous(250, 33, [4]float64{}),
+		synchronous(77, 7, [4]float64{}),
 		{
 			name: "W2", unit: "updates/s", run: asynchronousSweep, checkSteps: 5, perStep: sweepNeurons * sweepPoints,
-			printed: "numba-dense", expert: "numba-expert", targets: [3]float64{35, 1.1, 20},
+			printed: "numba-dense", expert: "numba-expert", targets: [4]float64{35, 1.1, 20},
 		},
 		{
 			name: "W3 diffusive N=100", unit: "steps/s", run: diffusiveSpectrum, checkSteps: 12, perStep: 1,
 			fewestSteps: 512,
-			printed:     "numba-qr1", expert: "numba-qr8", targets: [3]float64{6, 1.4, 3.5},
+			printed:     "numba-qr1", expert: "numba-qr8", targets: [4]float64{6, 1.4, 3.5},
 		},
-		hebbian(100, 4, [3]float64{70, 2.5, 40}),
-		hebbian(250, 33, [3]float64{}),
-		hebbian(77, 7, [3]float64{}),
+		hebbian(100, 4, [4]float64{70, 2.5, 40}),
+		hebbian(250, 33, [4]float64{}),
+		hebbian(77, 7, [4]float64{}),
 		{
 			name: "W4", unit: "estimates/s", run: informationDimension(), checkSteps: 1, perStep: 1,
-			printed: "numpy-unique", expert: "numba-grid", targets: [3]float64{4, 1, 4},
+			printed: "numpy-unique", expert: "numba-grid", targets: [4]float64{4, 1, 4},
 		},
 		{
 			name: "W5", unit: "steps/s", run: henonSpectrum, checkSteps: 20, perStep: 1,
-			printed: "numba-generic", expert: "numba-generic", targets: [3]float64{1.5, 1.5, 1.5},
+			printed: "numba-generic", expert: "numba-generic", targets: [4]float64{1.5, 1.5, 1.5},
 		},
-	}
+	}, planeWorkloads()...)
 }
 
 func memories(n, p int, on func(q, i int) bool) pattern.Set {

@@ -13,6 +13,7 @@ import (
 	"example.org/itinera/internal/probe"
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/equation"
 	"example.org/itinera/pkg/internal/shooting"
 	"example.org/itinera/pkg/internal/solve"
 	"example.org/itinera/pkg/periodic"
@@ -47,6 +48,7 @@ func newFamily(ctx context.Context, m dyn.Map, cycle periodic.Cycle, tolerance f
 	if err != nil {
 		return nil, nil, err
 	}
+	m.Jacobian = equation.Current(m.Func, m.Jacobian)
 	f := &family{rule: m, size: max(1, solve.MaxNorm(x)), newton: newton}
 	m.Func = solve.Cancellable(ctx, m.Func)
 	m = m.WithDerivatives()

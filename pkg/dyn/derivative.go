@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/equation"
 )
 
 // WithDerivatives returns a copy of m in which a missing Jacobian or
@@ -13,6 +14,7 @@ import (
 // and to the right disagree, the step shrinks until they agree, and on a jump or
 // a corner itself the slope of one side is taken.
 func (m Map) WithDerivatives() Map {
+	m.Jacobian, m.ParamJacobian = equation.Current(m.Func, m.Jacobian), equation.Current(m.Func, m.ParamJacobian)
 	if m.Jacobian == nil {
 		m.Jacobian = func(dst, x, p []float64) {
 			d := newDifferencer(&m, len(p))

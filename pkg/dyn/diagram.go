@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/equation"
+	"example.org/itinera/pkg/internal/stepping"
 )
 
 // DiagramSettings says what [OrbitDiagram] draws.
@@ -51,36 +51,33 @@ type Diagram struct {
 func OrbitDiagram(ctx context.Context, m Map, s DiagramSettings) (Diagram, error) {
 	s.Samples = cmp.Or(s.Samples, 100)
 	if err := check.First("dyn", check.Positive("the length of Values", len(s.Values)), check.AllFinite("Values", s.Values),
+		check.NonNegative("Transient", s.Transient), check.Positive("Samples", s.Samples),
 		check.AtMost("Samples", s.Samples, maxRecorded/2/max(len(s.Values), 1))); err != nil {
 		return Diagram{}, err
 	}
 	d := Diagram{ParamName: s.Param, XName: m.Name(s.Coordinate)}
 	var escape *DivergenceError
-	start := s.Start
-	for i, value := range s.Values {
-		orbit, err := m.With(s.Param, value).Start(start)
-		if err == nil {
-			err = orbit.SetDrive(s.Drive)
-		}
+	start, done := s.Start, 0
+	for values := range slices.Chunk(s.Values, equation.Lanes) {
+		settled, err := s.inLanes(ctx, m, values)
 		if err != nil {
 			return Diagram{}, err
 		}
-		points, err := Record(ctx, orbit, RecordSettings{Transient: s.Transient, Samples: s.Samples, Coordinates: []int{s.Coordinate}})
-		start = s.Start
-		switch {
-		case errors.As(err, &escape):
-			d.Diverged = append(d.Diverged, value)
-		case err != nil:
-			return Diagram{}, err
-		default:
-			d.Param = append(d.Param, slices.Repeat([]float64{value}, s.Samples)...)
-			d.X = append(d.X, mat.Col(nil, 0, points)...)
-			if s.Carry {
-				start = orbit.State()
+		for lane, value := range values {
+			if settled[lane] == nil {
+				settled[lane], start, err = s.alone(ctx, m.With(s.Param, value), start)
 			}
-		}
-		if s.Progress != nil {
-			s.Progress(i+1, len(s.Values))
+			switch {
+			case errors.As(err, &escape):
+				d.Diverged, err = append(d.Diverged, value), nil
+			case err != nil:
+				return Diagram{}, err
+			default:
+				d.Param, d.X = append(d.Param, slices.Repeat([]float64{value}, s.Samples)...), append(d.X, settled[lane]...)
+			}
+			if done++; s.Progress != nil {
+				s.Progress(done, len(s.Values))
+			}
 		}
 	}
 	if len(d.X) == 0 {
@@ -91,4 +88,57 @@ func OrbitDiagram(ctx context.Context, m Map, s DiagramSettings) (Diagram, error
 			len(d.Diverged), len(s.Values), s.Param, d.Diverged[0])}
 	}
 	return d, nil
+}
+
+// alone returns the samples of one orbit, and the start of the next.
+func (s DiagramSettings) alone(ctx context.Context, m Map, start []float64) (samples, next []float64, err error) {
+	orbit, err := m.Start(start)
+	if err == nil {
+		err = orbit.SetDrive(s.Drive)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	points, err := Record(ctx, orbit, RecordSettings{Transient: s.Transient, Samples: s.Samples, Coordinates: []int{s.Coordinate}})
+	if err != nil {
+		return nil, s.Start, err
+	}
+	if s.Carry {
+		start = orbit.State()
+	}
+	return points.RawMatrix().Data, start, nil
+}
+
+// inLanes returns the samples at each value where a typed map can give them in
+// vector lanes. It leaves the rest nil, and with them every orbit that escapes.
+func (s DiagramSettings) inLanes(ctx context.Context, m Map, values []float64) ([][]float64, error) {
+	samples, orbits := make([][]float64, len(values)), make([]*Orbit, len(values))
+	if s.Carry || s.Drive != nil || equation.Stepping(m.Func, m.Moduli) == nil {
+		return samples, nil
+	}
+	for lane, value := range values {
+		var err error
+		if orbits[lane], err = m.With(s.Param, value).Start(s.Start); err != nil {
+			return nil, err
+		}
+		samples[lane] = make([]float64, s.Samples)
+	}
+	ensemble, err := Together(orbits)
+	if err := cmp.Or(err, checkCoordinates([]int{s.Coordinate}, m.Dim)); err != nil {
+		return nil, err
+	}
+	loop, x := stepping.New(ensemble, len(values)*m.Dim), make([]float64, m.Dim)
+	for k, steps := 0, s.Transient; k < s.Samples; k, steps = k+1, 1 {
+		if err := loop.Skip(ctx, steps); err != nil {
+			return nil, err
+		}
+		for lane := range samples {
+			if ensemble.StateTo(x, lane); diverged(x, 0) != nil {
+				samples[lane] = nil
+			} else if samples[lane] != nil {
+				samples[lane][k] = x[s.Coordinate]
+			}
+		}
+	}
+	return samples, ctx.Err()
 }

@@ -32,7 +32,8 @@ type Map struct {
 	Names []string
 	// Params holds finite values under distinct names. It may be empty.
 	Params []Param
-	// Func sets dst to the image of x.
+	// Func sets dst to the image of x. If you replace that of a typed map, the
+	// derivatives that came with it are no longer used.
 	Func func(dst, x, p []float64)
 	// Jacobian sets dst[i*Dim+j] to ∂Func_i/∂x_j. If it is nil, central
 	// differences stand in. Their step is 2⁻¹⁸ times the larger of 1 and the
@@ -115,16 +116,13 @@ func (m Map) Validate() error {
 			errs = append(errs, fmt.Errorf("Map.Params[%d] needs a name of its own, not %q", i, p.Name))
 		}
 	}
-	if m.Names != nil && len(m.Names) != m.Dim {
-		errs = append(errs, fmt.Errorf("Map.Names has %d names; it must have %d", len(m.Names), m.Dim))
-	}
 	if m.Moduli != nil {
 		errs = append(errs, check.Vector("Map.Moduli", m.Moduli, m.Dim))
 	}
 	for i, modulus := range m.Moduli {
 		errs = append(errs, check.NonNegative(fmt.Sprintf("Map.Moduli[%d]", i), modulus))
 	}
-	if m.CheckParams != nil {
+	if errs = append(errs, m.checkEquations()); m.CheckParams != nil {
 		errs = append(errs, m.CheckParams(m.ParamValues()))
 	}
 	return check.First("dyn", errs...)
@@ -139,14 +137,14 @@ func (m Map) Displacement(dst, a, b []float64) { displacement(dst, a, b, m.Modul
 
 func wrap(x, moduli []float64) {
 	for i, modulus := range moduli {
-		if modulus == 0 || (0 <= x[i] && x[i] < modulus) {
+		if modulus == 0 || (0 < x[i] && x[i] < modulus) {
 			continue
 		}
 		r := math.Mod(x[i], modulus)
 		if r < 0 {
 			r += modulus
 		}
-		if r == modulus { // a tiny negative remainder rounds up to it
+		if r == modulus || r == 0 { // a tiny negative remainder rounds up to it, and 0 may have a sign
 			r = 0
 		}
 		x[i] = r

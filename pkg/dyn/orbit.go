@@ -8,6 +8,7 @@ import (
 
 	"example.org/itinera/internal/probe"
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/equation"
 	"example.org/itinera/pkg/internal/kernel"
 )
 
@@ -18,9 +19,10 @@ type Orbit struct {
 	rule            Map
 	params, x, next []float64
 	time            int
-	differenced     bool          // the map has no Jacobian of its own
-	driver          *Driver       // or nil; params is then its effect's
-	tangent         *orbitTangent // made on first use
+	differenced     bool           // the map has no Jacobian of its own
+	driver          *Driver        // or nil; params is then its effect's
+	compiled        *compiledOrbit // or nil
+	tangent         *orbitTangent  // made on first use
 }
 
 // Start returns the orbit of m that begins at a copy of x. It tries Func there,
@@ -31,7 +33,7 @@ func (m Map) Start(x []float64) (*Orbit, error) {
 	}
 	m.Params, m.Moduli, m.Names = slices.Clone(m.Params), slices.Clone(m.Moduli), slices.Clone(m.Names)
 	o := &Orbit{
-		rule: m.WithDerivatives(), differenced: m.Jacobian == nil, params: m.ParamValues(),
+		rule: m.WithDerivatives(), differenced: equation.Current(m.Func, m.Jacobian) == nil, params: m.ParamValues(),
 		x: make([]float64, m.Dim), next: make([]float64, m.Dim),
 	}
 	if err := o.SetState(x); err != nil {
@@ -40,6 +42,7 @@ func (m Map) Start(x []float64) (*Orbit, error) {
 	if err := check.First("dyn", probe.Func(m.Func, o.x, o.params)); err != nil {
 		return nil, err
 	}
+	o.compile(equation.Stepping(m.Func, m.Moduli))
 	return o, nil
 }
 
@@ -88,6 +91,11 @@ func (o *Orbit) Advance(steps int) {
 		o.advanceDriven(steps)
 		return
 	}
+	o.time += max(steps, 0)
+	if o.compiled != nil {
+		o.compiled.advance(steps)
+		return
+	}
 	x, next := o.x, o.next
 	for range steps {
 		o.rule.Func(next, x, o.params)
@@ -97,7 +105,6 @@ func (o *Orbit) Advance(steps int) {
 		x, next = next, x
 	}
 	o.x, o.next = x, next
-	o.time += max(steps, 0)
 }
 
 func (o *Orbit) advanceDriven(steps int) {
@@ -135,6 +142,9 @@ func (o *Orbit) Clone() *Orbit {
 	if c.driver != nil {
 		c.params = c.driver.Params
 	}
+	if o.compiled != nil {
+		c.compile(o.compiled.System)
+	}
 	return &c
 }
 
@@ -157,6 +167,9 @@ func (o *Orbit) Linearize() (Linearization, error) {
 	}
 	if o.driver != nil {
 		return drivenTangent{newOrbitTangent(o)}, nil
+	}
+	if o.compiled != nil && o.compiled.HasJacobian(o.rule.Jacobian) {
+		return newCompiledTangent(o), nil
 	}
 	return newOrbitTangent(o), nil
 }

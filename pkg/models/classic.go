@@ -1,42 +1,18 @@
 package models
 
-import (
-	"math"
-
-	"example.org/itinera/pkg/dyn"
-)
-
-// Products are wrapped in float64 so that no compiler fuses them with a sum,
-// which would give another chaotic orbit on another machine.
+import "example.org/itinera/pkg/dyn"
 
 // Logistic returns the map x′ = r·x·(1−x).
-func Logistic(r float64) dyn.Map {
-	return dyn.Map{
-		Dim:           1,
-		Params:        []dyn.Param{{Name: "r", Value: r}},
-		Func:          func(dst, x, p []float64) { dst[0] = p[0] * x[0] * (1 - x[0]) },
-		Jacobian:      func(dst, x, p []float64) { dst[0] = p[0] * (1 - 2*x[0]) },
-		ParamJacobian: func(dst, x, _ []float64) { dst[0] = x[0] * (1 - x[0]) },
-	}
-}
+func Logistic(r float64) dyn.Map { return logistic(r) }
+
+var logistic = family(`x' = r*x*(1 - x)`, "r")
 
 // Tent returns the map x′ = slope·min(x, 1−x). At the peak, its Jacobian is
 // that of the left side. With a slope of exactly 2, each step drops one binary
 // digit, so every computed orbit soon ends at 0.
-func Tent(slope float64) dyn.Map {
-	return dyn.Map{
-		Dim:    1,
-		Params: []dyn.Param{{Name: "slope", Value: slope}},
-		Func:   func(dst, x, p []float64) { dst[0] = p[0] * min(x[0], 1-x[0]) },
-		Jacobian: func(dst, x, p []float64) {
-			dst[0] = p[0]
-			if x[0] > 0.5 {
-				dst[0] = -p[0]
-			}
-		},
-		ParamJacobian: func(dst, x, _ []float64) { dst[0] = min(x[0], 1-x[0]) },
-	}
-}
+func Tent(slope float64) dyn.Map { return tent(slope) }
+
+var tent = family(`x' = slope*min(x, 1 - x)`, "slope")
 
 // Henon returns the map
 //
@@ -44,23 +20,12 @@ func Tent(slope float64) dyn.Map {
 //	y′ = b·x
 //
 // of M. Hénon, Commun. Math. Phys. 50, 69 (1976), who took a = 1.4 and b = 0.3.
-func Henon(a, b float64) dyn.Map {
-	return dyn.Map{
-		Dim:    2,
-		Params: []dyn.Param{{Name: "a", Value: a}, {Name: "b", Value: b}},
-		Func: func(dst, x, p []float64) {
-			dst[0], dst[1] = 1-float64(p[0]*x[0]*x[0])+x[1], p[1]*x[0]
-		},
-		Jacobian: func(dst, x, p []float64) {
-			dst[0], dst[1] = -2*p[0]*x[0], 1
-			dst[2], dst[3] = p[1], 0
-		},
-		ParamJacobian: func(dst, x, _ []float64) {
-			dst[0], dst[1] = -x[0]*x[0], 0
-			dst[2], dst[3] = 0, x[0]
-		},
-	}
-}
+func Henon(a, b float64) dyn.Map { return henon(a, b) }
+
+var henon = family(`
+	x' = 1 - a*x*x + y
+	y' = b*x
+`, "a", "b")
 
 // Ikeda returns the map
 //
@@ -68,30 +33,13 @@ func Henon(a, b float64) dyn.Map {
 //	y′ = u·(x·sin t + y·cos t)
 //
 // with t = 0.4 − 6/(1 + x² + y²). It is chaotic at u = 0.9.
-func Ikeda(u float64) dyn.Map {
-	return dyn.Map{
-		Dim:    2,
-		Params: []dyn.Param{{Name: "u", Value: u}},
-		Func: func(dst, x, p []float64) {
-			re, im, _, _ := ikedaTurn(x[0], x[1])
-			dst[0], dst[1] = 1+float64(p[0]*re), p[0]*im
-		},
-		Jacobian: func(dst, x, p []float64) {
-			re, im, sin, cos := ikedaTurn(x[0], x[1])
-			spread := 1 + x[0]*x[0] + x[1]*x[1]
-			twist := 12 / (spread * spread) // ∂t/∂x is twist·x, and ∂t/∂y is twist·y
-			dst[0], dst[1] = p[0]*(cos-im*twist*x[0]), p[0]*(-sin-im*twist*x[1])
-			dst[2], dst[3] = p[0]*(sin+re*twist*x[0]), p[0]*(cos+re*twist*x[1])
-		},
-		ParamJacobian: func(dst, x, _ []float64) { dst[0], dst[1], _, _ = ikedaTurn(x[0], x[1]) },
-	}
-}
+func Ikeda(u float64) dyn.Map { return ikeda(u) }
 
-// ikedaTurn returns (x, y) turned through the angle t, and t's sine and cosine.
-func ikedaTurn(x, y float64) (re, im, sin, cos float64) {
-	sin, cos = math.Sincos(0.4 - 6/(1+float64(x*x)+float64(y*y)))
-	return float64(x*cos) - float64(y*sin), float64(x*sin) + float64(y*cos), sin, cos
-}
+var ikeda = family(`
+	x' = 1 + u*(x*cos(t) - y*sin(t))
+	y' = u*(x*sin(t) + y*cos(t))
+	t  = 0.4 - 6/(1 + x^2 + y^2)
+`, "u")
 
 // Standard returns Chirikov's standard map of the point (q, p),
 //
@@ -99,34 +47,40 @@ func ikedaTurn(x, y float64) (re, im, sin, cos float64) {
 //	q′ = q + p′
 //
 // with both coordinates taken modulo 2π.
-func Standard(k float64) dyn.Map {
-	return dyn.Map{
-		Dim:    2,
-		Params: []dyn.Param{{Name: "k", Value: k}},
-		Moduli: []float64{2 * math.Pi, 2 * math.Pi},
-		Func: func(dst, x, p []float64) {
-			dst[1] = x[1] + float64(p[0]*math.Sin(x[0]))
-			dst[0] = x[0] + dst[1]
-		},
-		Jacobian: func(dst, x, p []float64) {
-			kick := float64(p[0] * math.Cos(x[0]))
-			dst[0], dst[1] = 1+kick, 1
-			dst[2], dst[3] = kick, 1
-		},
-		ParamJacobian: func(dst, x, _ []float64) {
-			dst[0] = math.Sin(x[0])
-			dst[1] = dst[0]
-		},
-	}
-}
+func Standard(k float64) dyn.Map { return standard(k) }
+
+var standard = family(`
+	q' = q + (p + k*sin(q)) mod 2*pi
+	p' = p + k*sin(q) mod 2*pi
+`, "k")
 
 // Cat returns Arnold's cat map, (x, y) → (2x + y, x + y) modulo 1.
-func Cat() dyn.Map {
-	return dyn.Map{
-		Dim:           2,
-		Moduli:        []float64{1, 1},
-		Func:          func(dst, x, _ []float64) { dst[0], dst[1] = 2*x[0]+x[1], x[0]+x[1] },
-		Jacobian:      func(dst, _, _ []float64) { dst[0], dst[1], dst[2], dst[3] = 2, 1, 1, 1 },
-		ParamJacobian: func(_, _, _ []float64) {},
-	}
-}
+func Cat() dyn.Map { return cat() }
+
+var cat = family(`
+	x' = 2*x + y mod 1
+	y' = x + y mod 1
+`)
+
+// Lozi returns the piecewise linear map
+//
+//	x′ = 1 − a·|x| + y
+//	y′ = b·x
+//
+// of R. Lozi, J. Physique Colloq. 39, C5-9 (1978), who took a = 1.7 and b = 0.5.
+func Lozi(a, b float64) dyn.Map { return lozi(a, b) }
+
+var lozi = family(`
+	x' = 1 - a*|x| + y
+	y' = b*x
+`, "a", "b")
+
+// Circle returns the sine circle map
+//
+//	theta′ = theta + omega − k/(2π)·sin(2π·theta)  modulo 1
+//
+// of V. I. Arnold, Izv. Akad. Nauk SSSR Ser. Mat. 25, 21 (1961). It is invertible
+// up to k = 1.
+func Circle(omega, k float64) dyn.Map { return circle(omega, k) }
+
+var circle = family(`theta' = theta + omega - k/(2*pi)*sin(2*pi*theta) mod 1`, "omega", "k")

@@ -12,6 +12,7 @@ import (
 	"example.org/itinera/internal/probe"
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/equation"
 	"example.org/itinera/pkg/internal/shooting"
 	"example.org/itinera/pkg/internal/solve"
 )
@@ -134,7 +135,7 @@ func newEquations(ctx context.Context, m dyn.Map, period int) *shooting.Equation
 // checkMap tries the map's Func at a point, and its finite differences on the
 // scale of those sizes.
 func checkMap(m dyn.Map, e *shooting.Equations, point, sizes []float64) error {
-	if err := probe.Func(e.Func, e.Wrapped(point), e.Params); err != nil || m.Jacobian != nil {
+	if err := probe.Func(e.Func, e.Wrapped(point), e.Params); err != nil || equation.Current(m.Func, m.Jacobian) != nil {
 		return err
 	}
 	image := func(dst, x []float64) { e.Func(dst, e.Wrapped(x), e.Params) }

@@ -30,13 +30,11 @@ func interleaving(m machine, steps int) int {
 	switch {
 	case steps > 1000:
 		return 1
-	case m.registers() < 24:
-		return Tune2
+	case steps < 30 && m.registers() < 24:
+		return 3
 	}
-	return Tune5
+	return 4
 }
-
-var Tune2, Tune5 = 3, 4
 
 // value is a place as one of the interleaved vectors sees it.
 type value struct {

@@ -3,6 +3,8 @@ package solve
 import (
 	"context"
 	"math"
+
+	"example.org/itinera/pkg/internal/equation"
 )
 
 // maxInlineOrder is the largest dense matrix that LAPACK factors in a few
@@ -39,8 +41,12 @@ func Detach[T any](ctx context.Context, order int, work func() (T, error)) (resu
 }
 
 // Cancellable returns a map's Func that gives NaN at once after ctx is cancelled.
-// That cuts short every loop over it, finite differences among them.
+// That cuts short every loop over it, finite differences among them. A typed
+// Func is quick, and stays as it is, or the map would lose its exact derivatives.
 func Cancellable(ctx context.Context, f func(dst, x, p []float64)) func(dst, x, p []float64) {
+	if equation.Of(f) != nil {
+		return f
+	}
 	return func(dst, x, p []float64) {
 		if ctx.Err() == nil {
 			f(dst, x, p)

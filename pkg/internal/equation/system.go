@@ -1,0 +1,224 @@
+package equation
+
+import (
+	"runtime"
+	"slices"
+	"sync"
+	"unsafe"
+	"weak"
+
+	"example.org/itinera/pkg/internal/expr"
+	"example.org/itinera/pkg/internal/jit"
+)
+
+// Function is the form of a map's rule and of its derivatives.
+type Function = func(dst, x, p []float64)
+
+// System is a map that was typed. It is safe across goroutines, and compiles each
+// of its kernels when that is first used.
+//
+// The kernels' rows are the coordinates, the parameters, and then their own.
+type System struct {
+	Names, Params []string
+	// Values has the parameters as typed. Moduli is nil unless a coordinate wraps.
+	Values, Moduli []float64
+	// Func leaves a coordinate that wraps unreduced.
+	Func, Jacobian, ParamJacobian Function
+	// TeX typesets the definitions, with these values of the parameters.
+	TeX func(values []float64) string
+
+	// Step and Leap take 1 and LeapSteps steps of a single orbit.
+	Step, Leap func() *jit.Kernel
+	LeapSteps  int
+	// Columns takes a step with a tangent vector in each of a few lanes. In a
+	// planar map, PlanarColumns also multiplies the row after the vector by the
+	// Jacobian's determinant.
+	Columns, PlanarColumns func() *jit.Kernel
+
+	lanes, tangents, rescale func() *jit.Kernel
+	derivatives              [MaxOrder]func() *jit.Kernel
+
+	mutex       sync.Mutex // guards the graph
+	graph       *expr.Graph
+	next, lifts []*expr.Node
+}
+
+// MaxOrder is the highest derivative.
+const MaxOrder = 3
+
+// Dim returns the number of coordinates.
+func (s *System) Dim() int { return len(s.Names) }
+
+// Inputs returns the number of coordinates and parameters.
+func (s *System) Inputs() int { return len(s.Names) + len(s.Params) }
+
+// kernel returns a function that compiles the stores once. They may use the rows
+// up to the last that they store to, and no fewer than reserved.
+func (s *System) kernel(shape jit.Shape, reserved int, stores func() []jit.Store) func() *jit.Kernel {
+	return sync.OnceValue(func() *jit.Kernel {
+		s.mutex.Lock()
+		defer s.mutex.Unlock()
+		all := stores()
+		for _, store := range all {
+			reserved = max(reserved, store.Row+1)
+		}
+		return jit.Compile(s.graph, all, reserved, shape)
+	})
+}
+
+func storesFrom(row int, values []*expr.Node) (stores []jit.Store) {
+	for i, value := range values {
+		stores = append(stores, jit.Store{Row: row + i, Value: value})
+	}
+	return stores
+}
+
+// along returns the derivative of the nodes along a vector of the first count
+// rows, which is itself in the rows from first on.
+func (s *System) along(nodes []*expr.Node, first, count int) []*expr.Node {
+	direction := map[int]*expr.Node{}
+	for i := range count {
+		direction[i] = s.graph.Row(first + i)
+	}
+	return s.graph.Derive(nodes, direction)
+}
+
+// partials returns the derivatives in some rows, as a matrix stored row by row.
+func (s *System) partials(first, count int) []*expr.Node {
+	matrix := make([]*expr.Node, s.Dim()*count)
+	for j := range count {
+		for i, partial := range s.graph.Derive(s.next, map[int]*expr.Node{first + j: s.graph.Const(1)}) {
+			matrix[i*count+j] = partial
+		}
+	}
+	return matrix
+}
+
+// publish gives the system its kernels and its functions.
+func (s *System) publish() *System {
+	n, inputs, g := s.Dim(), s.Inputs(), s.graph
+	step := func() []jit.Store { return storesFrom(0, s.next) }
+	tangent := func() []jit.Store { return append(step(), storesFrom(inputs, s.along(s.next, inputs, n))...) }
+	s.Step, s.lanes = s.kernel(jit.Single, inputs, step), s.kernel(jit.Many, inputs+n+1, step)
+	s.Columns, s.tangents = s.kernel(jit.Few, inputs, tangent), s.kernel(jit.Many, inputs+n+1, tangent)
+	s.rescale = s.kernel(jit.Many, inputs, s.rescaling)
+	s.PlanarColumns = s.kernel(jit.Few, inputs, func() []jit.Store {
+		j := s.partials(0, 2)
+		determinant := g.Do(expr.Sub, g.Do(expr.Mul, j[0], j[3]), g.Do(expr.Mul, j[1], j[2]))
+		return append(tangent(), jit.Store{Row: inputs + 2, Value: g.Do(expr.Mul, g.Row(inputs+2), determinant)})
+	})
+	// A lone orbit waits for each result. Several steps in one kernel keep its
+	// state out of memory, which would double that wait in a small map.
+	s.LeapSteps = max(1, min(8, 200/g.Len()))
+	s.Leap = s.kernel(jit.Single, inputs, func() []jit.Store {
+		state := s.next
+		for range s.LeapSteps - 1 {
+			state = g.Substitute(s.next, state)
+		}
+		return storesFrom(0, state)
+	})
+	for k := range s.derivatives {
+		s.derivatives[k] = s.kernel(jit.Single, inputs, func() []jit.Store {
+			nodes := s.next
+			for order := range k + 1 {
+				nodes = s.along(nodes, (order+1)*inputs, inputs)
+			}
+			return storesFrom((k+2)*inputs, nodes)
+		})
+	}
+	s.Func = s.function(n, func() []*expr.Node { return s.lifts })
+	s.Jacobian = s.function(n*n, func() []*expr.Node { return s.partials(0, n) })
+	partials := s.function(n*len(s.Params), func() []*expr.Node { return s.partials(n, len(s.Params)) })
+	s.ParamJacobian = s.own(func(dst, x, p []float64) {
+		partials(dst, x, p)
+		// A user may have added parameters, on which nothing depends.
+		for i, own := n-1, len(s.Params); i >= 0 && len(p) > own; i-- {
+			copy(dst[i*len(p):], dst[i*own:][:own])
+			clear(dst[i*len(p)+own : (i+1)*len(p)])
+		}
+	})
+	return s
+}
+
+// function returns the Function that sets dst to that many values.
+func (s *System) function(count int, values func() []*expr.Node) Function {
+	n, inputs := s.Dim(), s.Inputs()
+	kernel := s.kernel(jit.Single, inputs, func() []jit.Store { return storesFrom(inputs, values()) })
+	return s.own(func(dst, x, p []float64) {
+		k := kernel()
+		spare, _ := spareRows.Get().(*[]float64)
+		*spare = slices.Grow((*spare)[:0], k.Rows)
+		rows := (*spare)[:k.Rows]
+		copy(rows, x[:n])
+		copy(rows[n:], p[:inputs-n])
+		k.Run(rows, 1, 1)
+		copy(dst[:count], rows[inputs:])
+		spareRows.Put(spare)
+	})
+}
+
+var spareRows = sync.Pool{New: func() any { return new([]float64) }}
+
+// Derivative sets dst to the derivative along the directions, of which there are
+// 1 to MaxOrder. A direction that is shorter than the inputs goes on with zeros.
+func (s *System) Derivative(dst, x, p []float64, directions [][]float64) {
+	k, inputs := s.derivatives[len(directions)-1](), s.Inputs()
+	rows := make([]float64, k.Rows)
+	copy(rows, x[:s.Dim()])
+	copy(rows[s.Dim():inputs], p)
+	for order, direction := range directions {
+		copy(rows[(order+1)*inputs:][:inputs], direction)
+	}
+	k.Run(rows, 1, 1)
+	copy(dst, rows[(len(directions)+1)*inputs:][:s.Dim()])
+}
+
+// owners finds the system of a Function. A map is a struct that users copy and
+// edit, so its functions, and no field beside them, must say where they are from.
+var owners sync.Map // from identity to weak.Pointer[System]
+
+// identity returns the address of the closure f.
+func identity(f Function) uintptr { return *(*uintptr)(unsafe.Pointer(&f)) }
+
+// own registers f, which keeps s alive by what it refers to, as s keeps f.
+func (s *System) own(f Function) Function {
+	key, pointer := identity(f), weak.Make(s)
+	owners.Store(key, pointer)
+	runtime.AddCleanup(s, func(key uintptr) { owners.CompareAndDelete(key, pointer) }, key)
+	return f
+}
+
+// owner returns the system whose Func, Jacobian or ParamJacobian f is, or nil.
+func owner(f Function) *System {
+	found, _ := owners.Load(identity(f))
+	pointer, _ := found.(weak.Pointer[System])
+	return pointer.Value()
+}
+
+// Of returns the system whose Func f is, or nil.
+func Of(f Function) *System {
+	if s := owner(f); s != nil && identity(f) == identity(s.Func) {
+		return s
+	}
+	return nil
+}
+
+// Stepping is Of, but returns nil too if the moduli are no longer the system's.
+func Stepping(f Function, moduli []float64) *System {
+	if s := Of(f); s != nil && slices.Equal(moduli, s.Moduli) {
+		return s
+	}
+	return nil
+}
+
+// HasJacobian reports whether f is the system's own.
+func (s *System) HasJacobian(f Function) bool { return identity(f) == identity(s.Jacobian) }
+
+// Current returns the derivative, or nil if it was made for a typed Func that f
+// has replaced.
+func Current(f, derivative Function) Function {
+	if s := owner(derivative); s != nil && s != Of(f) {
+		return nil
+	}
+	return derivative
+}
