@@ -44,14 +44,10 @@ func isDigits(text string) bool {
 	return !strings.ContainsFunc(text, func(r rune) bool { return r < '0' || r > '9' })
 }
 
-// isPlain is a quick test for the usual numbers, such as -0.5.
-func isPlain(cell string) bool {
-	for i := range len(cell) {
-		if c := cell[i]; (c < '0' || c > '9') && c != '.' && (c != '-' || i > 0) {
-			return false
-		}
-	}
-	return true
+// beginsWithDigit is a quick test for the usual numbers and dates.
+func beginsWithDigit(cell string) bool {
+	cell = strings.TrimPrefix(cell, "-")
+	return cell != "" && '0' <= cell[0] && cell[0] <= '9'
 }
 
 // isText reports whether a cell is neither empty, a number nor a missing value.
@@ -80,7 +76,7 @@ func lastNumber(cells []string) int {
 }
 
 func isMissingValue(cell string) bool {
-	return cell != "" && !isDigits(cell[:1]) && (isMissing(cell) || rareMissing.MatchString(cell))
+	return cell != "" && !beginsWithDigit(cell) && (isMissing(cell) || rareMissing.MatchString(cell))
 }
 
 // isMissing knows the marks that cannot be names. A name is written with an

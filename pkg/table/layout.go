@@ -319,11 +319,14 @@ func noNumbers(lines []sampled) error {
 	for _, l := range lines {
 		if l.separator == last.separator && len(l.cells) == len(last.cells) {
 			if j := slices.IndexFunc(l.cells, func(cell string) bool { return resemblesNumber(cell) && isText(cell) }); j >= 0 {
-				return cellError(l.number, j, "%s is not a number, and no column holds numbers", userfile.Quote(l.cells[j]))
+				return noRowsError{cellError(l.number, j, "%s is not a number, and no column holds numbers", userfile.Quote(l.cells[j]))}
 			}
 		}
 	}
-	return fmt.Errorf("no row of numbers is found down to line %d, which is %s", last.number, userfile.Quote(last.text))
+	return noRowsError{fmt.Errorf("no row of numbers is found down to line %d, which is %s", last.number, userfile.Quote(last.text))}
 }
 
-var errNoNumbers = errors.New("the file has no numbers: it is empty, or holds only comments")
+// A noRowsError says that a text is no table, rather than a damaged one.
+type noRowsError struct{ error }
+
+var errNoNumbers = noRowsError{errors.New("the file has no numbers: it is empty, or holds only comments")}

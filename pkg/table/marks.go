@@ -22,15 +22,18 @@ const (
 )
 
 func (m *marks) note(line int, cell string) {
-	last := len(cell) - 1
-	for last >= 0 && cell[last] != '.' && cell[last] != ',' {
-		last--
+	last := strings.IndexByte(cell, '.')
+	if strings.Contains(cell, ",") || strings.Contains(cell[last+1:], ".") {
+		last = strings.LastIndexAny(cell, bothMarks)
 	}
 	if last < 0 {
 		m.integer = true
 		return
 	}
-	k := strings.IndexByte(bothMarks, cell[last])
+	k := point
+	if cell[last] == ',' {
+		k = comma
+	}
 	switch {
 	case oneGroup(cell) != 0:
 		m.unsure[k].note(line, cell)

@@ -153,7 +153,7 @@ func (r *rowReader) mayBeFooter(cells []string, gapAbove bool) bool {
 		return false
 	}
 	lead, inColumn := cells[j], j < len(r.top.row)
-	if isPlain(lead) || !isText(lead) {
+	if beginsWithDigit(lead) && !strings.Contains(lead, " ") || !isText(lead) {
 		return false
 	}
 	alone := lastFilled(cells) == j
@@ -169,7 +169,7 @@ func (r *rowReader) mayBeFooter(cells []string, gapAbove bool) bool {
 	if alone {
 		return gapAbove || strings.ContainsAny(lead, " :")
 	}
-	return !slices.ContainsFunc(cells[j+1:], func(cell string) bool { return cell != "" && (isPlain(cell) || !isText(cell)) })
+	return !slices.ContainsFunc(cells[j+1:], func(cell string) bool { return cell != "" && !isText(cell) })
 }
 
 // countWords is a note such as "(3 rows)" or "100 samples read".

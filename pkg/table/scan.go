@@ -148,6 +148,9 @@ func splitRow(cells []string, l line, separator byte, width int) (_ []string, re
 
 // withoutRemark cuts a comment from the end of a row of numbers.
 func withoutRemark(text string) string {
+	if !strings.Contains(text, "#") && !strings.Contains(text, "%") && !strings.Contains(text, "!") {
+		return text // far quicker than the loop
+	}
 	for i := 1; i < len(text); i++ {
 		if c := text[i]; c != '#' && c != '%' && c != '!' {
 			continue

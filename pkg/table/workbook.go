@@ -3,6 +3,7 @@ package table
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -21,53 +22,52 @@ func (s Settings) parseWorkbook(archive *zip.Reader) (Table, error) {
 	for _, sheet := range book.Sheets {
 		names = append(names, sheet.Name)
 	}
-	var chosen *sheetText
+	var failure error
 	for _, sheet := range book.Sheets {
 		// Excel does not let two sheets' names differ only in case.
 		if s.Sheet == "" && sheet.Hidden || s.Sheet != "" && !strings.EqualFold(strings.TrimSpace(s.Sheet), strings.TrimSpace(sheet.Name)) {
 			continue
 		}
-		text := &sheetText{name: sheet.Name}
-		if err := book.Cells(sheet, text.add); err != nil {
-			return Table{}, fmt.Errorf("sheet %q: %w", sheet.Name, err)
+		t, err := s.parseSheet(book, sheet)
+		others := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == sheet.Name })
+		if s.Sheet == "" && len(others) > 0 {
+			note := fmt.Sprintf("the sheet %q is read; Settings.Sheet chooses one of %q", sheet.Name, others)
+			if t.Warnings = slices.Insert(t.Warnings, 0, note); err != nil {
+				err = fmt.Errorf("%w (%s)", err, note)
+			}
 		}
-		if chosen == nil || text.hasNumbers || chosen.width == 0 {
-			chosen = text
+		if err == nil {
+			return t, nil
 		}
-		if text.hasNumbers {
-			break
+		if err = fmt.Errorf("sheet %q: %w", sheet.Name, err); !errors.As(err, new(noRowsError)) {
+			return Table{}, err
+		}
+		failure = cmp.Or(failure, err)
+	}
+	return Table{}, cmp.Or(failure, fmt.Errorf("there is no sheet %q; set Settings.Sheet to one of %q", s.Sheet, names))
+}
+
+func (s Settings) parseSheet(book *xlsx.Workbook, sheet xlsx.Sheet) (Table, error) {
+	var text sheetText
+	if err := book.Cells(sheet, text.add); err != nil {
+		return Table{}, err
+	}
+	t, err := parseText(text.String(), true, s)
+	if text.uncalculated > 0 {
+		note := fmt.Sprintf("formulas were saved without their results, the first in line %d; open the file in a spreadsheet, and save it", text.uncalculated)
+		if t.Warnings = append(t.Warnings, note); err != nil {
+			err = fmt.Errorf("%w (%s)", err, note)
 		}
 	}
-	if chosen == nil {
-		return Table{}, fmt.Errorf("there is no sheet %q; set Settings.Sheet to one of %q", s.Sheet, names)
-	}
-	t, err := parseText(chosen.String(), true, s)
-	var notes []string
-	if chosen.uncalculated > 0 {
-		notes = append(notes, fmt.Sprintf("formulas were saved without their results, the first in line %d; open the file in a spreadsheet, and save it",
-			chosen.uncalculated))
-	}
-	if others := slices.DeleteFunc(names, func(name string) bool { return name == chosen.name }); s.Sheet == "" && len(others) > 0 {
-		notes = append(notes, fmt.Sprintf("the sheet %q is read; Settings.Sheet chooses one of %q", chosen.name, others))
-	}
-	if err != nil && notes != nil {
-		err = fmt.Errorf("%w (%s)", err, strings.Join(notes, "; "))
-	}
-	if err != nil {
-		return Table{}, fmt.Errorf("sheet %q: %w", chosen.name, err)
-	}
-	t.Warnings = append(notes, t.Warnings...)
-	return t, nil
+	return t, err
 }
 
 // sheetText turns a worksheet into text with tabs, one line a row, so that it is
 // read by the same rules as a file that a spreadsheet has exported.
 type sheetText struct {
-	name         string
 	text         []byte // lines that end at their last cell
 	row, column  int    // of the last cell
 	width        int
-	hasNumbers   bool
 	uncalculated int // the first row with such a formula, or 0
 }
 
@@ -89,7 +89,6 @@ func (s *sheetText) add(cell xlsx.Cell) error {
 	value := cell.Value
 	switch cell.Kind {
 	case xlsx.Number:
-		s.hasNumbers = true
 	case xlsx.Uncalculated:
 		noteFirst(&s.uncalculated, cell.Row)
 		value = "#N/A"

@@ -68,14 +68,13 @@ func (r *level5Reader) next(data *[]byte) (kind uint32, body []byte) {
 		return 0, nil
 	}
 	kind = r.order.Uint32(rest)
-	size, start, end := int64(r.order.Uint32(rest[4:])), int64(8), int64(0)
+	size, start := int64(r.order.Uint32(rest[4:])), int64(8)
+	end := start + (size+7)&^7
 	switch {
 	case kind>>16 != 0: // a small element shares eight bytes with its tag
 		kind, size, start, end = kind&0xffff, int64(kind>>16), 4, 8
-	case kind == compressedType:
+	case kind == compressedType: // which has no padding
 		end = start + size
-	default:
-		end = start + (size+7)&^7
 	}
 	if start+size > min(end, int64(len(rest))) {
 		return 0, nil

@@ -4,7 +4,6 @@ import (
 	"context"
 	"image"
 	"image/color"
-	"math"
 	"slices"
 )
 
@@ -146,7 +145,8 @@ func Otsu(values []float64) float64 {
 	for k := 1; k < len(sorted); k++ {
 		below += sorted[k-1]
 		low := float64(k)
-		variance := low * (n - low) * math.Pow((total-below)/(n-low)-below/low, 2)
+		apart := (total-below)/(n-low) - below/low
+		variance := low * (n - low) * apart * apart
 		if variance > best && sorted[k]-sorted[k-1] > 1e-9 { // less is rounding
 			threshold, best = (sorted[k-1]+sorted[k])/2, variance
 		}

@@ -53,7 +53,7 @@ def write_workbook() -> None:
         ["time", "% on", "gain\n(raw)", "ok"],
         ["hh:mm", "%", "dB", "-"],
         [datetime.time(10, 30), 0.125, 1234.5678, True],
-        [datetime.datetime(2024, 1, 2, 3, 4, 5), "#DIV/0!", "2,5", False],
+        [datetime.datetime.fromisoformat("2024-01-02 03:04:05"), "#DIV/0!", "2,5", False],
         [datetime.timedelta(hours=30), 1.234, None, True],
         ["Total", "=SUM(B5:B7)", 1237.0678],
     ]
