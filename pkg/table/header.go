@@ -12,8 +12,8 @@ import (
 
 var (
 	unitCell = regexp.MustCompile(`^[(\[].*[^\d.,].*[)\]]$`)
-	bareUnit = regexp.MustCompile(`^(([pnµμumckMG]?([smgVAKNJWΩL]|Hz|Pa|mol|sec|bar)|min|h|rad|deg[CF]?|dBm?|°[CF]?|℃|%|a\.u\.|rpm|ppm|秒|` +
-		`(?i:seconds?|volts?|amps?|ohms?|counts?|[ymd]{2,4}[-/.][ymd]{2}[-/.][ymd]{2,4}|hh:mm(:ss)?))(\^?[23²³])?(/\w+(\^?[23²³])?)?|1/s)$`)
+	bareUnit = regexp.MustCompile(`^(([pnµμumckMG]?([smgVAKNJWΩLl]|Hz|Pa|mol|sec|bar)|min|h|rad|deg[CF]?|dBm?|°[CF]?|℃|%|a\.u\.|rpm|ppm|秒|` +
+		`(?i:seconds?|se[ck]\.?|volts?|newtons?|kelvin|celsius|met(er|re)s?|amps?|ohms?|counts?|[ymd]{2,4}[-/.][ymd]{2}[-/.][ymd]{2,4}|hh:mm(:ss)?))(\^?[23²³])?(/\w+(\^?[23²³])?)?|1/s)$`)
 	decimalWord = regexp.MustCompile(`\s[-−]?\d*[.,]\d+$`)
 	// optionalName heads a column that loggers leave empty, or leave off.
 	optionalName = regexp.MustCompile(`^(?i:comments?|notes?|remarks?|X_Value|備考)$`)
@@ -152,12 +152,21 @@ func (t *top) areUnits(cells []string) bool {
 	if isRule(cells) {
 		return true
 	}
-	isUnit := func(cell string) bool {
-		return unitCell.MatchString(cell) || (t.separator != spaces && len(cells) > 1 && bareUnit.MatchString(cell))
+	units, others := 0, 0
+	sure := false // a unit of one letter could be a name
+	for _, cell := range cells {
+		switch {
+		case unitCell.MatchString(cell) || t.separator != spaces && len(cells) > 1 && bareUnit.MatchString(cell):
+			units, sure = units+1, sure || len(cell) > 1
+		case cell != "" && cell != "-" && cell != "1":
+			others++
+		}
 	}
-	return slices.ContainsFunc(cells, isUnit) &&
-		!slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && cell != "-" && cell != "1" && !isUnit(cell) })
+	// No list has every unit.
+	return units > 0 && others == 0 || sure && units >= others && t.separator != spaces && !slices.ContainsFunc(cells, isMeasurement)
 }
+
+func isMeasurement(cell string) bool { return cell != "1" && isNumber(cell) }
 
 // isRule recognises a row of dashes: a line under a header, or the units of
 // quantities that have none. One dash alone is likelier to be a missing value.

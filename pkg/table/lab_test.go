@@ -69,6 +69,8 @@ var labFiles = map[string]struct{ text, want, warning string }{
 	"units with a 1":    {"t,gain\ns,1\n0.5,2\n", "t|gain: 0.5 2", "line 2 is skipped"},
 	"no units":          {"x,y\n-,-\n1,2\n", "x|y: 1 2", "line 2 is skipped"},
 	"underlined":        {"name  x\n----  ---\na     1\nb     2\n", "x: 1, 2; name=a|b", "line 2 is skipped"},
+	"rare units":        {"t,flow\nms,sccm\n1,2\n", "t|flow: 1 2", "line 2 is skipped"},
+	"a count in prose":  {"x y\n1 2\n1 row written\n", "x|y: 1 2", "line 3 is skipped as a footer"},
 	"total":             {"x,y\n1,2\nTotal,2\n", "x|y: 1 2", "line 3 is skipped as a footer"},
 	"labelled total":    {"name,x\na,1\nb,2\nTotal,3\nMean,1.5\n", "x: 1, 2; name=a|b", "lines 4 to 5 are skipped"},
 	"bare total":        {"name,x,y\na,1,5\nb,2,6\n,3,11\n", "x|y: 1 5, 2 6; name=a|b", "the sums"},

@@ -153,6 +153,9 @@ func (r *rowReader) mayBeFooter(cells []string, gapAbove bool) bool {
 		return false
 	}
 	lead, inColumn := cells[j], j < len(r.top.row)
+	if r.top.separator == spaces && len(cells) > len(r.top.row) && !slices.ContainsFunc(cells[1:], resemblesNumber) && len(r.top.row) > 1 {
+		return true // prose, such as "2 rows were written"
+	}
 	if beginsWithDigit(lead) && !strings.Contains(lead, " ") || !isText(lead) {
 		return false
 	}
