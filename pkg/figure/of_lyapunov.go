@@ -200,8 +200,11 @@ func OfTransverse(r lyapunov.TransverseResult) Figure {
 	if slices.ContainsFunc(r.FiniteTime, check.IsFinite) {
 		panels = append(panels, finiteTimePlot(r.FiniteTime, r.Window), localPlot([][]float64{r.FiniteTime}, r.Window))
 	}
-	caption := "The exponents along and across the subspace, and finite-time values of the largest one across." +
-		positiveNote(r.FiniteTime) + infiniteNote(slices.Concat(r.Along.Exponents, r.Across.Exponents))
+	caption := "The exponents along and across the subspace, and finite-time values of the largest one across."
+	if len(r.Along.Exponents) > 0 && len(r.Across.Exponents) > 0 {
+		caption += fmt.Sprintf(" The largest is %.3g along, and %.3g across.", r.Along.Exponents[0], r.Across.Exponents[0])
+	}
+	caption += positiveNote(r.FiniteTime) + infiniteNote(slices.Concat(r.Along.Exponents, r.Across.Exponents))
 	warnings := slices.Compact(slices.Concat(r.Along.Warnings, r.Across.Warnings))
 	return Figure{Name: "transverse", Caption: captionWithWarnings(caption, warnings), Panels: panels}
 }
@@ -222,6 +225,9 @@ func OfAngles(r lyapunov.CovariantResult) Figure {
 func OfCovariant(r lyapunov.CovariantResult) Figure {
 	const strokes, reach = 150, 0.03 // the reach is a fraction of each axis
 	plot := Plot{X: Axis{Label: "coordinate 0"}, Y: Axis{Label: "coordinate 1"}, Aspect: 1}
+	if len(r.Names) > 1 {
+		plot.X.Label, plot.Y.Label = r.Names[0], r.Names[1]
+	}
 	if !check.IsNil(r.Points) && r.Points.RawMatrix().Cols > 1 && r.Points.RawMatrix().Rows == len(r.Vectors) {
 		x, y := mat.Col(nil, 0, r.Points), mat.Col(nil, 1, r.Points)
 		width, height := max(floats.Max(x)-floats.Min(x), 1e-9), max(floats.Max(y)-floats.Min(y), 1e-9)

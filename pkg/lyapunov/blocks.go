@@ -83,8 +83,8 @@ func (r Result) reviewErrors(transient int, recurs bool) string {
 				r.StdErr[j] = max(r.StdErr[j], bias)
 				continue
 			}
-			return fmt.Sprintf("exponent %d is still drifting, from %.3g in the first block to %.3g in the last, "+
-				"so its standard error is too small; raise Transient and Steps", j+1, rates[0], rates[blocks-1])
+			return fmt.Sprintf("exponent %d is still drifting, by %.2g from the first block to the last, "+
+				"so its standard error is too small; raise Transient and Steps", j+1, rates[blocks-1]-rates[0])
 		}
 		// A torus correlates the blocks too, but by a bounded swing, which the error covers.
 		if j == 0 && stdErr*steps > 4*swing && blocks >= 16 && lagCorrelation(rates) > dependentCorrelation {

@@ -52,6 +52,8 @@ type CovariantResult struct {
 	Steps   []int
 	Points  *mat.Dense
 	Vectors []*mat.Dense
+	// Names names the coordinates, if the system does.
+	Names []string
 	// Histogram[j][d] is the share of all measured steps at which the angle between
 	// vectors j and j+1 is from d to d+1 degrees, and Smallest[j] is its least, in radians.
 	Histogram [][90]float64
@@ -139,6 +141,11 @@ func newGinelli(t *tracker, s CovariantSettings) (*ginelli, error) {
 		c: newTriangle(count), other: newTriangle(count), disagreement: make([]float64, count), vectors: mat.NewDense(dim, count, nil),
 	}
 	g.past = make([]pastStep, g.stretch+s.Backward)
+	if named, ok := t.sys.(interface{ Name(i int) string }); ok {
+		for i := range dim {
+			g.result.Names = append(g.result.Names, named.Name(i))
+		}
+	}
 	g.result.Points = mat.NewDense(s.Steps/g.every, dim, nil)
 	g.result.Histogram, g.result.Smallest = make([][90]float64, count-1), slices.Repeat([]float64{math.Pi / 2}, count-1)
 	return g, nil

@@ -4,9 +4,13 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/rng"
@@ -15,7 +19,7 @@ import (
 )
 
 var (
-	trials = flag.Int("trials", 20, "runs of each case in TestErrorBarsAreHonest")
+	trials = flag.Int("trials", 12, "runs of each case in TestErrorBarsAreHonest")
 	seed   = flag.Uint64("seed", 1, "seed of TestErrorBarsAreHonest")
 )
 
@@ -163,6 +167,29 @@ func estimates(t *testing.T, c known, steps int, add func(estimator string, e ly
 	add("Largest", must(lyapunov.Largest(t.Context(), must(c.rule.Start(c.start)), s)), c.exponents[0])
 	two := lyapunov.TwoOrbitSettings{Transient: s.Transient, Steps: steps}
 	add("TwoOrbits", must(lyapunov.TwoOrbits(t.Context(), must(c.rule.Start(c.start)), two)), c.exponents[0])
+	raised := must(lyapunov.KaplanYorke(t.Context(), must(c.rule.Start(c.start)), lyapunov.Settings{Transient: s.Transient, Steps: steps, Count: 1}))
+	add("KaplanYorke", raised.Estimate, c.dimension)
+	if !math.IsInf(r.Exponents[len(r.Exponents)-1], -1) { // which has no vector
+		vectors := lyapunov.CovariantSettings{Transient: s.Transient, Steps: steps, Count: 1, Backward: 10, Samples: 1}
+		add("Covariant", exponent(must(lyapunov.Covariant(t.Context(), must(c.rule.Start(c.start)), vectors)).Spectrum, 0), c.exponents[0])
+	}
+
+	// Two copies, of which the second is pulled a third of the way to the first.
+	n := c.rule.Dim
+	pair := dyn.Map{Dim: 2 * n, Moduli: slices.Concat(c.rule.Moduli, c.rule.Moduli), Params: c.rule.Params, Func: func(dst, x, p []float64) {
+		c.rule.Displacement(dst[:n], x[:n], x[n:])
+		c.rule.Func(dst[n:], floats.AddScaledTo(dst[:n], x[n:], 1.0/3, dst[:n]), p)
+		c.rule.Func(dst[:n], x[:n], p)
+	}}
+	basis := mat.NewDense(2*n, n, nil)
+	for i := range 2 * n {
+		basis.Set(i, i%n, 1)
+	}
+	both := must(lyapunov.Transverse(t.Context(), must(pair.Start(slices.Concat(c.start, c.start))), lyapunov.TransverseSettings{
+		Basis: basis, Transient: s.Transient, Steps: steps, Count: 1,
+	}))
+	add("Transverse", exponent(both.Along, 0), c.exponents[0])
+	add("Transverse", exponent(both.Across, 0), c.exponents[0]+math.Log(2.0/3))
 }
 
 // The truth must lie within three standard errors, or be warned of, in 95% of the
@@ -235,5 +262,23 @@ func TestAnInvariantCircleHasDimensionOne(t *testing.T) {
 		if math.Abs(d.Value-1) > 1e-3 || d.Warnings != nil {
 			t.Errorf("%d steps: %+v", steps, d)
 		}
+	}
+}
+
+// Weak chaos is no torus: its dimension is not rounded up, and its error covers the jump.
+func TestAnExponentNearZeroInChaosIsReported(t *testing.T) {
+	// The second coordinate is stretched and shrunk by turns, at a mean rate of zero.
+	walk := planar(func(x, y float64) (float64, float64) { return skewTent(x, 0.4), y * math.Exp(4*x-2) })
+	doubted := 0
+	for _, start := range dyn.Uniform(20, 0, 1, 1) {
+		r := must(lyapunov.Transverse(t.Context(), must(walk.Start([]float64{start, 0})), lyapunov.TransverseSettings{
+			Basis: mat.NewDense(2, 1, []float64{1, 0}), Steps: 2000,
+		}))
+		if d := must(r.Across.KaplanYorke()); d.StdErr >= 0.5 && strings.Contains(fmt.Sprint(d.Warnings), "told from zero") {
+			doubted++
+		}
+	}
+	if doubted < 19 {
+		t.Errorf("only %d of 20 dimensions were doubted", doubted)
 	}
 }

@@ -18,9 +18,10 @@ import (
 // have such a sum it is Dim, and if all of only some have, the error is a
 // [*ShortSpectrumError].
 //
-// The formula jumps where λ₁ passes zero. So if λ₁ cannot be told from zero, the
-// leading exponents that cannot count as zero, and an invariant circle has the
-// dimension 1 whichever sign the run has left.
+// The formula jumps from 0 to 1 where λ₁ passes zero. On an invariant circle or
+// torus, where tangent vectors only swing in length, the exponents that cannot be
+// told from zero count as zero, whichever sign the run has left. Elsewhere such a
+// λ₁ brings a warning, and a standard error that covers the jump.
 //
 // See Frederickson, Kaplan, Yorke and Yorke, J. Differential Equations 49 (1983) 185.
 func (r Result) KaplanYorke() (Estimate, error) {
@@ -31,11 +32,41 @@ func (r Result) KaplanYorke() (Estimate, error) {
 	for neutral < len(r.Exponents) && math.Abs(r.Exponents[neutral]) < r.resolution(neutral) {
 		neutral++
 	}
-	dimension, sum := Estimate{Warnings: r.Warnings}, 0.0
-	if neutral > 0 && !r.onTorus() {
-		dimension.Warnings = append(slices.Clip(r.Warnings), fmt.Sprintf("the largest exponent, %.2g ± %.2g, cannot be told from zero, "+
-			"where the dimension jumps; it was taken not to be negative; raise Steps to be sure", r.Exponents[0], r.StdErr[0]))
+	if neutral == 0 {
+		return r.kaplanYorke(0)
 	}
+	// A wide swing stays within a few times the scatter of one block, where a random walk
+	// goes as far as the standard error of them all.
+	reach, steps := r.reach(), float64(r.HistorySteps[len(r.HistorySteps)-1])
+	if reach <= 2*swing {
+		return r.kaplanYorke(neutral)
+	}
+	if reach > min(0.6*r.StdErr[0]*steps, 5*swing) {
+		neutral = 0
+	}
+	dimension, err := r.kaplanYorke(neutral)
+	if err == nil {
+		dimension.StdErr = max(dimension.StdErr, 0.5)
+		dimension.Warnings = append(slices.Clip(r.Warnings), fmt.Sprintf("the largest exponent, %.2g ± %.2g, cannot be told from zero, "+
+			"where the dimension jumps between 0 and 1; raise Steps", r.Exponents[0], r.StdErr[0]))
+	}
+	return dimension, err
+}
+
+// reach returns the most nats by which the first vector had grown or shrunk at the end of a block.
+func (r Result) reach() (nats float64) {
+	if r.History == nil || r.History.RawMatrix().Rows != len(r.HistorySteps) {
+		return math.Inf(1)
+	}
+	for b, steps := range r.HistorySteps {
+		nats = max(nats, math.Abs(r.History.At(b, 0))*float64(steps))
+	}
+	return nats
+}
+
+// kaplanYorke applies the formula, with none of the first neutral exponents below zero.
+func (r Result) kaplanYorke(neutral int) (Estimate, error) {
+	dimension, sum := Estimate{Warnings: r.Warnings}, 0.0
 	for k, exponent := range r.Exponents {
 		if k < neutral {
 			exponent = max(exponent, 0)
@@ -61,13 +92,6 @@ func (r Result) KaplanYorke() (Estimate, error) {
 		}
 	}
 	return dimension, nil
-}
-
-// onTorus reports whether the first vector's length only swung, as it does on an
-// invariant circle or torus. In weak chaos it wanders much further.
-func (r Result) onTorus() bool {
-	steps := float64(r.HistorySteps[len(r.HistorySteps)-1])
-	return math.Abs(r.Exponents[0])*steps <= swing && r.StdErr[0]*steps <= 4*swing
 }
 
 // Dimension is a Kaplan-Yorke dimension, with the spectrum that it came from.
