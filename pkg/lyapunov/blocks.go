@@ -15,6 +15,8 @@ const (
 	fewestBlocks = 6
 	// A standard error below this is rounding.
 	negligibleError = 1e-11
+	// A drift that can do less harm than this widens the error, and is not warned of.
+	slightDrift = 1e-5
 	// A change in an exponent counts if its two-sample t statistic passes changeT,
 	// and it amounts to more than changeNats over the shorter part of the run.
 	changeT, changeNats = 6, 20
@@ -46,8 +48,8 @@ func (r Result) lastRate() float64 {
 }
 
 // reviewErrors returns the first reason to distrust the standard errors, or "".
-// Where an exponent drifted but came to rest, it widens the error to cover the
-// drift. The orbit is known to have become periodic if it recurs.
+// Where a drift is slight or has come to rest, it widens the error to cover
+// it. The orbit is known to have become periodic if it recurs.
 func (r Result) reviewErrors(transient int, recurs bool) string {
 	blocks := len(r.HistorySteps)
 	steps := float64(r.HistorySteps[blocks-1])
@@ -79,8 +81,15 @@ func (r Result) reviewErrors(transient int, recurs bool) string {
 			}
 		}
 		if drifts(rates, r.Exponents[j], stdErr) {
-			if bias := math.Abs(r.Exponents[j] - rates[blocks-1]); 10*float64(blocks)*math.Abs(rates[blocks-1]-rates[blocks-2]) < bias {
+			bias := math.Abs(r.Exponents[j] - rates[blocks-1])
+			if 10*float64(blocks)*math.Abs(rates[blocks-1]-rates[blocks-2]) < bias {
 				r.StdErr[j] = max(r.StdErr[j], bias)
+				continue
+			}
+			// Two exponents a small gap apart drift by about gap²·steps as they part.
+			drift := floats.Max(rates) - floats.Min(rates)
+			if gap := max(drift, math.Sqrt(drift/steps)); gap < slightDrift {
+				r.StdErr[j] = max(r.StdErr[j], gap)
 				continue
 			}
 			return fmt.Sprintf("exponent %d is still drifting, by %.2g from the first block to the last, "+

@@ -279,13 +279,16 @@ func columnAngle(a triangle, j int, b triangle, k int) float64 {
 // that the first k vectors span and the space of the others. With k the number of
 // positive exponents, and all of the vectors, those are the unstable and the stable
 // space. In a plane it is the angle between the two vectors.
-func (r CovariantResult) Angles(k int) ([]float64, error) {
+func (r CovariantResult) Angles(ctx context.Context, k int) ([]float64, error) {
 	angles := make([]float64, len(r.Vectors))
 	count := len(r.Spectrum.Exponents)
 	if k < 1 || k >= count {
 		return nil, fmt.Errorf("lyapunov: the %d vectors cannot be split after the first %d", count, k)
 	}
 	for sample, v := range r.Vectors {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		dim, _ := v.Dims()
 		// The sines of the principal angles are the singular values of what is left of
 		// one orthonormal basis when the other is projected out.

@@ -142,22 +142,41 @@ func TestAWrongTangentIsNoticed(t *testing.T) {
 	}
 }
 
-// noisy overrides Step, and so must not be measured by the tangent that it inherits.
-type noisy struct{ *dyn.Orbit }
+// halving overrides Step, and so must not be measured by the tangent that it inherits.
+type halving struct{ *dyn.Orbit }
 
-func (n noisy) Step() {
-	n.Orbit.Step()
-	_ = n.SetState([]float64{0.5 * n.State()[0]})
+func (h halving) Step() {
+	h.Orbit.Step()
+	_ = h.SetState([]float64{0.5 * h.State()[0]})
 }
 
 func TestAnInheritedTangentIsNotUsed(t *testing.T) {
-	halved := noisy{must(models.Logistic(3).Start([]float64{0.3}))}
+	halved := halving{must(models.Logistic(3).Start([]float64{0.3}))}
 	s := lyapunov.Settings{Transient: 100, Steps: 100}
 	if _, err := lyapunov.Spectrum(t.Context(), halved, s); err == nil || !strings.Contains(err.Error(), "overrides Step") {
 		t.Errorf("got %v", err)
 	}
 	// It is the logistic map at r = 1.5.
 	wantClose(t, "two orbits", []float64{must(lyapunov.Largest(t.Context(), halved, s)).Value}, []float64{math.Log(0.5)}, 1e-6)
+}
+
+// Noise moves the orbit but not the slope, and is no reason for a warning.
+func TestADrivenMapWithAndWithoutItsJacobian(t *testing.T) {
+	bare := scalar(func(x float64) float64 { return 0.5 * x })
+	exact, _ := linear(mat.NewDense(1, 1, []float64{0.5}))
+	for _, rule := range []dyn.Map{bare, exact} {
+		orbit := must(rule.Start([]float64{1}))
+		if err := orbit.SetDrive(dyn.Noise{Coordinates: []int{0}, Sigma: 0.1}); err != nil {
+			t.Fatal(err)
+		}
+		twin := orbit.Clone()
+		r := must(lyapunov.Spectrum(t.Context(), orbit, lyapunov.Settings{Steps: 1000}))
+		two := must(lyapunov.TwoOrbits(t.Context(), twin, lyapunov.TwoOrbitSettings{Steps: 1000}))
+		wantClose(t, "the exponents", []float64{r.Exponents[0], two.Value}, []float64{-math.Ln2, -math.Ln2}, 1e-7)
+		if r.Warnings != nil || two.Warnings != nil || orbit.State()[0] != twin.State()[0] || math.Abs(orbit.State()[0]) < 1e-6 {
+			t.Errorf("at %v and %v, with warnings %q and %q", orbit.State(), twin.State(), r.Warnings, two.Warnings)
+		}
+	}
 }
 
 // countdown is a context that is cancelled once it has been looked at so many times.

@@ -18,7 +18,8 @@ type Result struct {
 	// Exponents descend. A direction that the Jacobian destroys has -Inf.
 	Exponents []float64
 	// StdErr holds their standard errors, from the scatter between the blocks of
-	// the run. With a single block they are NaN.
+	// the run. With a single block they are NaN. They leave out rounding, and the
+	// error of finite differences.
 	StdErr []float64
 	// Dim is the number of exponents that the system has in all.
 	Dim int

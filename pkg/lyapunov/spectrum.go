@@ -1,5 +1,6 @@
-// Package lyapunov measures the Lyapunov exponents of any system that has a
-// tangent step, in nats per step, and what follows from them.
+// Package lyapunov measures Lyapunov exponents, in nats per step, and what follows
+// from them: dimension and entropy, stability across an invariant subspace,
+// covariant vectors, and alignment indices.
 //
 // The method is that of Benettin, Galgani, Giorgilli and Strelcyn, Meccanica 15
 // (1980) 9, and of Shimada and Nagashima, Prog. Theor. Phys. 61 (1979) 1605:
@@ -50,6 +51,9 @@ type Settings struct {
 // Transient+Steps. The system must be a [dyn.TangentStepper]. Memory does not
 // depend on the number of steps.
 //
+// The result's Warnings say if the orbit changed or is still settling, if the blocks
+// are too short for the standard errors, or if the tangent step fails
+// [dyn.CheckTangent], which is run on clones of a system that has them.
 // An orbit that escapes gives a [*dyn.DivergenceError] with the exact step, and
 // a derivative that is not finite gives a [*JacobianError].
 func Spectrum(ctx context.Context, sys dyn.System, s Settings) (Result, error) {
@@ -129,6 +133,8 @@ type run struct {
 	ended  int
 	// windowGrowth is the first vector's growth so far in the present window.
 	windowGrowth float64
+	// orbitDoubts holds those of the warnings that concern the orbit, and not the vectors.
+	orbitDoubts []string
 }
 
 // measure runs the system once, and returns its first Count exponents.

@@ -106,19 +106,21 @@ func Transverse(ctx context.Context, sys dyn.System, s TransverseSettings) (Tran
 	if clone := probe.Cloner(sys); clone != nil {
 		first = clone(sys)
 	}
+	passes, results := []*run{{}, {across: true, window: r.Window}}, []*Result{&r.Along, &r.Across}
 	for pass, sys := range []dyn.System{first, sys} {
 		if s.Progress != nil {
 			settings.Progress = func(done, _ int) { s.Progress(pass*total+done, 2*total) }
 		}
-		measuring := &run{Settings: settings, across: pass == 1, window: pass * r.Window}
-		r.Along = r.Across
-		if r.Across, err = measuring.onSubspace(ctx, sys, space, start, s.Count); err != nil {
+		passes[pass].Settings = settings
+		if *results[pass], err = passes[pass].onSubspace(ctx, sys, space, start, s.Count); err != nil {
 			return TransverseResult{}, err
 		}
-		r.FiniteTime = measuring.finiteTime
 	}
-	if slices.Contains(r.Along.Warnings, collapsed) {
-		r.Across.Warnings = append(r.Across.Warnings, "along the subspace, "+collapsed)
+	r.FiniteTime = passes[1].finiteTime
+	if len(r.Across.Warnings) == 0 { // the orbit is the same, but shows its faults better along
+		for _, doubt := range passes[0].orbitDoubts {
+			r.Across.Warnings = append(r.Across.Warnings, "along the subspace, "+doubt)
+		}
 	}
 	return r, nil
 }
@@ -157,6 +159,7 @@ type heldOrbit struct {
 	torus   dyn.Map // only its Moduli are set
 	rows    []int   // the coordinates that give a vector
 	size    float64 // the largest coordinate so far
+	strayed int     // the steps at which a vector has left the subspace
 	whole   *mat.Dense
 
 	x, held, gap []float64
@@ -184,7 +187,7 @@ func (h *heldOrbit) step(v *mat.Dense) error {
 		copy(v.RawRowView(k), h.whole.RawRowView(i))
 	}
 	if dyn.StateTo(h.x, h.stepper); check.AllFinite("", h.x) != nil {
-		return nil // the tracker reports the escape
+		return nil //nolint:nilerr // the tracker reports the escape
 	}
 	if err := h.hold(); err != nil || h.run.across {
 		return err
@@ -213,11 +216,15 @@ func (h *heldOrbit) hold() error {
 }
 
 // checkVectors refuses images that have left the subspace. That catches a subspace
-// which merely passes through a fixed point or a cycle.
+// which merely passes through a fixed point or a cycle. A rare failure is put down
+// to finite differences that met a singularity.
 func (h *heldOrbit) checkVectors() error {
 	limit := tangentTolerance * max(1, floats.Norm(h.whole.RawMatrix().Data, math.Inf(1)))
 	for _, b := range h.bound {
 		if distance := floats.Norm(h.whole.RawRowView(b.index), math.Inf(1)); distance > limit {
+			if h.strayed++; h.strayed < 2 || 1000*h.strayed < h.run.taken {
+				return nil
+			}
 			return &NotInvariantError{Step: h.run.taken + 1, Coordinate: b.index, Distance: distance, Tangent: true}
 		}
 	}

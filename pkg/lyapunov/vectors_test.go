@@ -66,9 +66,9 @@ func TestAnglesBetweenSpaces(t *testing.T) {
 	c, s := math.Cos(math.Pi/6)/math.Sqrt2, math.Sin(math.Pi/6)
 	rule, origin := withEigenvectors(mat.NewDense(3, 3, []float64{1, 0, c, 0, 1, c, 0, 0, s}))
 	r := must(lyapunov.Covariant(t.Context(), must(rule.Start(origin)), lyapunov.CovariantSettings{Transient: 150, Steps: 1}))
-	wantClose(t, "the plane and the line", must(r.Angles(2)), []float64{math.Pi / 6}, 1e-12)
-	wantClose(t, "the line and the plane", must(r.Angles(1)), []float64{math.Atan(s / c)}, 1e-12)
-	if _, err := r.Angles(3); err == nil {
+	wantClose(t, "the plane and the line", must(r.Angles(t.Context(), 2)), []float64{math.Pi / 6}, 1e-12)
+	wantClose(t, "the line and the plane", must(r.Angles(t.Context(), 1)), []float64{math.Atan(s / c)}, 1e-12)
+	if _, err := r.Angles(t.Context(), 3); err == nil {
 		t.Error("three vectors were split after the third")
 	}
 }

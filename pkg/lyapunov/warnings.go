@@ -22,18 +22,16 @@ const (
 	stepsPerCheck = 1 << 14
 )
 
-const collapsed = "the orbit is exactly periodic although the largest exponent is positive: " +
-	"it lies on an unstable cycle, or rounding has collapsed it onto one; change the start or a parameter slightly"
-
 // warnings returns what the run has seen that casts doubt on its result.
 func (r *run) warnings(result Result) (warnings []string) {
 	say := func(format string, n int) { warnings = append(warnings, fmt.Sprintf(format, n)) }
 	seen := r.survey
 	doubt := result.reviewErrors(r.Transient, seen.recurs)
 	if seen.wrongTangent != nil {
-		warnings = append(warnings, wrongTangent(seen.wrongTangent))
+		warnings = append(warnings, "the exponents are likely to be wrong: "+seen.wrongTangent.Error())
 	} else if seen.recurs && !r.across && result.Exponents[0] > 0 && result.lastRate() > 0 {
-		warnings = append(warnings, collapsed)
+		warnings = append(warnings, "the orbit is exactly periodic although the largest exponent is positive: "+
+			"it lies on an unstable cycle, or rounding has collapsed it onto one; change the start or a parameter slightly")
 	}
 	if i := seen.escaping(); i >= 0 {
 		say("coordinate %d grew throughout the run, so the orbit is escaping or has not settled; "+
@@ -42,6 +40,7 @@ func (r *run) warnings(result Result) (warnings []string) {
 	if doubt != "" {
 		warnings = append(warnings, doubt)
 	}
+	r.orbitDoubts = slices.Clone(warnings)
 	if lost := r.frame.Count - r.frame.Live; lost > 0 && math.IsInf(result.Exponents[len(result.Exponents)-1], -1) {
 		say("a singular Jacobian destroyed %d tangent directions, whose exponents are -Inf", lost)
 		if r.frame.Count < r.linear.Dim() {
@@ -58,8 +57,6 @@ func (r *run) warnings(result Result) (warnings []string) {
 	}
 	return warnings
 }
-
-func wrongTangent(err error) string { return "the exponents are likely to be wrong: " + err.Error() }
 
 // checkTangent tests the tangent step where sys stands, if that can be done on a
 // copy, at a cost that is small beside the steps taken since the last test.

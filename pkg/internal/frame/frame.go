@@ -80,8 +80,10 @@ func (f *Frame) Restart() {
 	}
 }
 
-// Save keeps a copy of the vectors, and Restore brings it back.
-func (f *Frame) Save()    { f.saved.Copy(f.v) }
+// Save keeps a copy of the vectors.
+func (f *Frame) Save() { f.saved.Copy(f.v) }
+
+// Restore brings that copy back.
 func (f *Frame) Restore() { f.v.Copy(f.saved) }
 
 // RowOfR sets dst, from element i on, to row i of R, for vectors that were saved and then factored.
