@@ -13,7 +13,7 @@ import (
 var (
 	unitCell = regexp.MustCompile(`^[(\[].*[^\d.,].*[)\]]$`)
 	bareUnit = regexp.MustCompile(`^(([pnµμumckMG]?([smgVAKNJWΩLl]|Hz|Pa|mol|sec|bar)|min|h|rad|deg[CF]?|dBm?|°[CF]?|℃|%|a\.u\.|rpm|ppm|秒|` +
-		`(?i:seconds?|se[ck]\.?|volts?|newtons?|kelvin|celsius|met(er|re)s?|amps?|ohms?|counts?|[ymd]{2,4}[-/.][ymd]{2}[-/.][ymd]{2,4}|hh:mm(:ss)?))(\^?[23²³])?(/\w+(\^?[23²³])?)?|1/s)$`)
+		`(?i:seconds?|se[ck]\.?|volts?|newtons?|kelvin|celsius|met(er|re)s?|amps?|ohms?|[ymd]{2,4}[-/.][ymd]{2}[-/.][ymd]{2,4}|hh:mm(:ss)?))(\^?[23²³])?(/\w+(\^?[23²³])?)?|1/s)$`)
 	decimalWord = regexp.MustCompile(`\s[-−]?\d*[.,]\d+$`)
 	// optionalName heads a column that loggers leave empty, or leave off.
 	optionalName = regexp.MustCompile(`^(?i:comments?|notes?|remarks?|X_Value|備考)$`)
@@ -163,7 +163,7 @@ func (t *top) areUnits(cells []string) bool {
 		}
 	}
 	// No list has every unit.
-	return units > 0 && others == 0 || sure && units >= others && t.separator != spaces && !slices.ContainsFunc(cells, isMeasurement)
+	return units > 0 && others == 0 || sure && units > others && t.separator != spaces && !slices.ContainsFunc(cells, isMeasurement)
 }
 
 func isMeasurement(cell string) bool { return cell != "1" && isNumber(cell) }

@@ -126,8 +126,13 @@ func CountLineEnds(text string) int {
 // Trim removes spaces from both ends, invisible ones too: joined files have a
 // byte-order mark in the middle, and web pages have zero-width spaces.
 func Trim(text string) string {
+	if n := len(text); n > 0 && isGraphicASCII(text[0]) && isGraphicASCII(text[n-1]) {
+		return text // as nearly every cell is
+	}
 	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' })
 }
+
+func isGraphicASCII(c byte) bool { return ' ' < c && c < 0x7f }
 
 // CutComment returns what follows the mark of a comment line, as NumPy (#),
 // MATLAB (%), Fortran (!) and C (//) write them.
