@@ -35,10 +35,9 @@ type Map struct {
 	// Func sets dst to the image of x. If you replace that of a typed map, the
 	// derivatives that came with it are no longer used.
 	Func func(dst, x, p []float64)
-	// Jacobian sets dst[i*Dim+j] to ∂Func_i/∂x_j. If it is nil, central
-	// differences stand in. Their step is 2⁻¹⁸ times the larger of 1 and the
-	// coordinate, which gives about ten digits if the map varies on that scale.
-	// A map with much smaller features needs a Jacobian, or other units.
+	// Jacobian sets dst[i*Dim+j] to ∂Func_i/∂x_j. If it is nil, finite
+	// differences stand in, as [Map.WithDerivatives] describes. They give about
+	// ten digits.
 	Jacobian func(dst, x, p []float64)
 	// ParamJacobian sets dst[i*len(p)+j] to ∂Func_i/∂p_j. It is optional too.
 	ParamJacobian func(dst, x, p []float64)

@@ -36,7 +36,7 @@ type System struct {
 	Columns, PlanarColumns func() *jit.Kernel
 
 	lanes, tangents, rescale func() *jit.Kernel
-	derivatives              [MaxOrder]func() *jit.Kernel
+	derivatives              [2 * MaxOrder]func() *jit.Kernel // by order: in the state, then in the parameters too
 
 	mutex       sync.Mutex // guards the graph
 	graph       *expr.Graph
@@ -119,11 +119,11 @@ func (s *System) publish() *System {
 	})
 	for k := range s.derivatives {
 		s.derivatives[k] = s.kernel(jit.Single, inputs, func() []jit.Store {
-			nodes := s.next
-			for order := range k + 1 {
-				nodes = s.along(nodes, (order+1)*inputs, inputs)
+			nodes, orders := s.next, k%MaxOrder+1
+			for order := range orders {
+				nodes = s.along(nodes, (order+1)*inputs, n+k/MaxOrder*len(s.Params))
 			}
-			return storesFrom((k+2)*inputs, nodes)
+			return storesFrom((orders+1)*inputs, nodes)
 		})
 	}
 	s.Func = s.function(n, func() []*expr.Node { return s.lifts })
@@ -162,7 +162,12 @@ var spareRows = sync.Pool{New: func() any { return new([]float64) }}
 // Derivative sets dst to the derivative along the directions, of which there are
 // 1 to MaxOrder. A direction that is shorter than the inputs goes on with zeros.
 func (s *System) Derivative(dst, x, p []float64, directions [][]float64) {
-	k, inputs := s.derivatives[len(directions)-1](), s.Inputs()
+	which := len(directions) - 1
+	// A derivative in a parameter may be infinite, so it is left out unless it is asked for.
+	if slices.ContainsFunc(directions, func(direction []float64) bool { return len(direction) > s.Dim() }) {
+		which += MaxOrder
+	}
+	k, inputs := s.derivatives[which](), s.Inputs()
 	rows := make([]float64, k.Rows)
 	copy(rows, x[:s.Dim()])
 	copy(rows[s.Dim():inputs], p)

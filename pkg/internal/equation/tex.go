@@ -56,7 +56,7 @@ func usesSubscripts(definitions []*definition, time string) bool {
 // not a letter, a digit or a sign is left out.
 func texName(name string) string {
 	base, subscript, lowered := strings.Cut(name, "_")
-	if digits := strings.TrimRight(base, "0123456789"); !lowered && digits != base && digits != "" {
+	if digits := strings.TrimRight(base, "0123456789"); !lowered && digits != base && digits != "" && !strings.ContainsAny(base, "+-,") {
 		base, subscript, lowered = digits, base[len(digits):], true
 	}
 	base = strings.Map(func(r rune) rune {
