@@ -139,9 +139,7 @@ func (p *Page) Open(address string) {
 // Wait still work.
 func (p *Page) DisableScripts() {
 	p.t.Helper()
-	if _, err := chromedp.Call(p.ctx, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true}); err != nil {
-		p.t.Fatal(err)
-	}
+	call(p, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true})
 }
 
 // Eval returns the value of a JavaScript expression.

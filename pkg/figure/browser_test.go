@@ -36,7 +36,7 @@ func assets(t *testing.T) string {
 
 func pageOf(t *testing.T, head string, figures ...figure.Figure) []byte {
 	t.Helper()
-	page := []byte(`<!doctype html><meta charset="utf-8">` + head)
+	page := []byte(`<!doctype html><meta charset="utf-8"><meta name="viewport" content="width=device-width">` + head)
 	for _, f := range figures {
 		page = append(page, render(t, f, "html")...)
 	}
@@ -48,7 +48,7 @@ func openFile(t *testing.T, p *browser.Page, figures ...figure.Figure) {
 	t.Helper()
 	head := fmt.Sprintf(`<script>window.itineraAssets = %q; window.define = () => {}; define.amd = {}</script>`, browser.FileURL(assets(t)))
 	path := filepath.Join(t.TempDir(), "page.html")
-	if err := os.WriteFile(path, pageOf(t, head+`<body style="background:#111;color:#eee">`, figures...), 0o600); err != nil {
+	if err := os.WriteFile(path, pageOf(t, head+`<style>:root{color-scheme:light dark}</style><body>`, figures...), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	p.Open(browser.FileURL(path))
@@ -58,6 +58,10 @@ func screenshot(p *browser.Page, name string) {
 	if *galleryDir != "" {
 		p.Screenshot(filepath.Join(*galleryDir, name+"-screen.png"))
 	}
+}
+
+func shownPictures(p *browser.Page) int {
+	return browser.Eval[int](p, `[...document.images].filter(image => image.offsetHeight > 0).length`)
 }
 
 // firstChart is a JavaScript expression for the page's first chart.
@@ -100,7 +104,7 @@ func checkGallery(t *testing.T, p *browser.Page) {
 		openFile(t, p, f)
 		p.WaitForFigures(1)
 		screenshot(p, f.Name)
-		if charts, pictures := p.Count("[_echarts_instance_]"), p.Count("img"); charts != len(f.Panels) || pictures != 0 {
+		if charts, pictures := p.Count("[_echarts_instance_]"), shownPictures(p); charts != len(f.Panels) || pictures != 0 {
 			t.Errorf("%s: %d charts and %d pictures, want %d and 0", f.Name, charts, pictures, len(f.Panels))
 		}
 		if !browser.Eval[bool](p, "Boolean(define.amd)") {
@@ -121,7 +125,7 @@ func checkTooltipZoomAndLegend(t *testing.T, p *browser.Page) {
 	x0, y0 := pixelAt(p, 0.44, 0.7)
 	x1, y1 := pixelAt(p, 0.56, 0.3)
 	p.Do(chromedp.DragAndDropXY(x0, y0, x1, y1))
-	p.Wait(chartTexts + `.includes("0.870605") && !` + chartTexts + `.includes("0.87050")`)
+	p.Wait(chartTexts + `.some(text => /^0\.87060[1-9]$/.test(text)) && !` + chartTexts + `.includes("0.87050")`)
 	screenshot(p, "zoomed")
 	p.Do(chromedp.MouseClickXY(x0, y0), chromedp.MouseClickXY(x0, y0, chromedp.ClickCount(2)))
 	p.Wait(chartTexts + `.includes("0.87050")`)
@@ -165,7 +169,7 @@ func checkTextStaysText(t *testing.T, p *browser.Page) {
 	}}})
 	p.WaitForFigures(1)
 	// The caption, the title, the legend and two axis titles.
-	if shown := browser.Eval[string](p, "document.body.innerText"); strings.Count(shown, text) != 5 || p.Count("img") > 0 {
+	if shown := browser.Eval[string](p, "document.body.innerText"); strings.Count(shown, text) != 5 || p.Count("img") != 1 {
 		t.Errorf("the page shows %q", shown)
 	}
 	if drawn := browser.Eval[string](p, chartTexts+`.join("").replace(/[\u200b ]/g, "")`); strings.Count(drawn, strings.ReplaceAll(text, " ", "")) != 2 {

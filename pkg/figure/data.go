@@ -1,17 +1,12 @@
 package figure
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/csv"
 	"fmt"
 	"iter"
 	"math"
 	"slices"
-	"strconv"
 
-	"example.org/itinera/pkg/internal/check"
-	"example.org/itinera/pkg/internal/csvtext"
 	"example.org/itinera/pkg/internal/scene"
 	"example.org/itinera/pkg/pattern"
 )
@@ -22,6 +17,7 @@ var columnNames = [...]string{"x", "y", "z", "lower", "upper"}
 type dataset struct {
 	panel   int // from 1
 	name    string
+	layer   int // from 0; -1 for a pattern
 	columns [len(columnNames)][]float64
 }
 
@@ -31,7 +27,7 @@ func datasets(sc *scene.Figure) iter.Seq[dataset] {
 		for i, p := range sc.Panels {
 			for j, s := range p.Layers {
 				name := cmp.Or(s.Name, s.Scale.Label, fmt.Sprintf("layer %d", j+1))
-				if !s.IsAnnotation() && !yield(dataset{i + 1, name, [...][]float64{s.X, s.Y, s.Z, s.Lower, s.Upper}}) {
+				if !s.IsAnnotation() && !yield(dataset{i + 1, name, j, [...][]float64{s.X, s.Y, s.Z, s.Lower, s.Upper}}) {
 					return
 				}
 			}
@@ -39,7 +35,7 @@ func datasets(sc *scene.Figure) iter.Seq[dataset] {
 				continue
 			}
 			for j, bits := range p.Frames.Bits {
-				d := dataset{panel: i + 1, name: cmp.Or(p.Frames.Labels[j], fmt.Sprintf("frame %d", j+1))}
+				d := dataset{panel: i + 1, layer: -1, name: cmp.Or(p.Frames.Labels[j], fmt.Sprintf("frame %d", j+1))}
 				for pixel := range bits {
 					d.columns[0], d.columns[1] = append(d.columns[0], float64(pixel%p.Frames.Cols)), append(d.columns[1], float64(pixel/p.Frames.Cols))
 				}
@@ -49,49 +45,6 @@ func datasets(sc *scene.Figure) iter.Seq[dataset] {
 			}
 		}
 	}
-}
-
-// CSV returns every point of the figure, one a row, with no loss of digits.
-// The columns are panel (from 1), series, and those of x, y, z, lower and upper
-// that some layer uses. A gap is an empty cell. A pattern has a row for each
-// pixel: x is its column, y its row, and z is 1 or 0. Reference lines, notes
-// and arrows are left out.
-func (f Figure) CSV() ([]byte, error) {
-	sc, err := f.resolve()
-	if err != nil {
-		return nil, err
-	}
-	used := [len(columnNames)]bool{true}
-	for d := range datasets(sc) {
-		for k, values := range d.columns {
-			used[k] = used[k] || len(values) > 0
-		}
-	}
-	var out bytes.Buffer
-	w := csv.NewWriter(&out)
-	write := func(panel, name string, cell func(k int) string) {
-		record := append(make([]string, 0, 2+len(used)), panel, name)
-		for k := range used {
-			if used[k] {
-				record = append(record, cell(k))
-			}
-		}
-		_ = w.Write(record) // w.Error reports it
-	}
-	write("panel", "series", func(k int) string { return columnNames[k] })
-	for d := range datasets(sc) {
-		panel, name := strconv.Itoa(d.panel), csvtext.Escape(d.name)
-		for i := range d.columns[0] {
-			write(panel, name, func(k int) string {
-				if i >= len(d.columns[k]) || !check.IsFinite(d.columns[k][i]) {
-					return ""
-				}
-				return strconv.FormatFloat(d.columns[k][i], 'g', -1, 64)
-			})
-		}
-	}
-	w.Flush()
-	return out.Bytes(), w.Error()
 }
 
 // Summary condenses one column of a layer, so that two runs can be compared

@@ -18,9 +18,9 @@ func TestMain(m *testing.M) {
 
 // Script is HTML without the cost of the PNG.
 func Script(f Figure) (string, error) {
-	sc, err := f.resolve()
+	pg, err := f.layOut()
 	if err != nil {
 		return "", err
 	}
-	return webpaint.Script(sc.LayOut())
+	return webpaint.Script(pg)
 }

@@ -1,5 +1,6 @@
 // Package figure turns one plain description of a figure into an interactive
-// ECharts chart, a PNG, an SVG, a PDF and a CSV file of its data.
+// ECharts chart, a PNG, an SVG, a PDF and a CSV file of its data. [Figure.Save]
+// writes any of them.
 //
 // A [Figure] is a grid of panels: a [Plot], a [Plot3D] or [Patterns]. A plot
 // holds layers, which are drawn in order, with heat maps and shades at the
@@ -41,7 +42,30 @@ type Figure struct {
 	// Columns is the number of panels in a row. By default two or three
 	// panels share a row, four make a square, and more come in threes.
 	Columns int
+
+	// Width is the printed width in inches, from 1 to 50, such as [SingleColumn].
+	// By default it is 7, or less for a lone tall panel, or more for more than
+	// four columns. The height follows from the panels' Aspect.
+	Width float64
+	// FontSize is the size of the text in points, from 4 to 40. By default
+	// titles have 9.5, axis labels 9, and ticks and legends 8.
+	FontSize float64
+	// DPI is the PNG's dots an inch, from 36 to 1200. The default is 180.
+	DPI int
+	// Font names a TrueType or OpenType file for the text of the PNG, SVG and
+	// PDF. The default is DejaVu Sans. A character that the font lacks is taken
+	// from an installed font.
+	Font string
 }
+
+// The widths in inches that many physics journals ask for.
+const (
+	SingleColumn = 3.37
+	DoubleColumn = 6.69
+)
+
+// New returns a figure of the given panels.
+func New(panels ...Panel) Figure { return Figure{Panels: panels} }
 
 // Panel is a [Plot], a [Plot3D] or [Patterns].
 type Panel interface {
@@ -85,6 +109,10 @@ func (f Figure) String() string {
 // Validate returns the error that drawing the figure would, and names the
 // field at fault.
 func (f Figure) Validate() error {
+	if f.Width != 0 || f.DPI != 0 { // only these can make the layout fail
+		_, err := f.layOut()
+		return err
+	}
 	_, err := f.resolve()
 	return err
 }

@@ -7,7 +7,10 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/figure"
 	"example.org/itinera/pkg/pattern"
@@ -168,7 +171,72 @@ func patternsFigure() figure.Figure {
 	return figure.Figure{Name: "patterns", Caption: "Patterns.", Columns: 1, Panels: []figure.Panel{frames, player}}
 }
 
+// planeFigure overlays two heat maps of the Hénon map's parameter plane, n cells square.
+func planeFigure(n int) figure.Figure {
+	const longest = 12
+	a, _ := sample(n, 0, 1.5, math.Abs)
+	b, _ := sample(n, -0.5, 0.5, math.Abs)
+	period, exponent := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
+	for k := range n * n {
+		var xs []float64
+		x, y, u, v := 0.0, 0.0, 1.0, 0.0
+		for t := range 120 {
+			u, v = -2*a[k%n]*x*u+v, b[k/n]*u
+			x, y = 1-a[k%n]*x*x+y, b[k/n]*x
+			if t >= 119-longest {
+				xs = append(xs, x)
+			}
+		}
+		growth := math.Log(math.Hypot(u, v)) / 120
+		p := slices.IndexFunc(xs[1:], func(x float64) bool { return math.Abs(x-xs[0]) < 1e-3 })
+		period.Set(k/n, k%n, nan)
+		if exponent.Set(k/n, k%n, growth); p >= 0 {
+			period.Set(k/n, k%n, float64(p))
+			exponent.Set(k/n, k%n, nan)
+		}
+	}
+	var names []string
+	for p := range longest {
+		names = append(names, fmt.Sprint(p+1))
+	}
+	_, flip := sample(n, -0.5, 0.5, func(b float64) float64 { return 0.75 * (1 - b) * (1 - b) })
+	return figure.Figure{Name: "plane", Caption: "Two heat maps in one plot.", Panels: []figure.Panel{figure.Plot{
+		X: figure.Axis{Label: "a", Min: 0, Max: 1.5}, Y: figure.Axis{Label: "b"}, Aspect: 0.8, Layers: []figure.Layer{
+			figure.Heatmap{X: a, Y: b, Matrix: exponent, Colors: figure.Grays, Scale: figure.Axis{Label: "λ_1"}},
+			figure.Heatmap{X: a, Y: b, Matrix: period, Scale: figure.Axis{Label: "period", Names: names}},
+			figure.Line{Name: "flip", X: flip, Y: b, Color: figure.Black},
+		},
+	}}}
+}
+
+func scalesFigure() figure.Figure {
+	x, y, z := sampleGrid(60, 40, func(x, y float64) float64 { return math.Sin(x/9)*math.Cos(y/7) - 0.3 })
+	t, a := sample(50, 0, 1, func(t float64) float64 { return 0.5 * t * t })
+	_, b := sample(50, 0, 1, func(t float64) float64 { return 0.3 + 0.1*math.Sin(9*t) })
+	_, c := sample(50, 0, 1, func(t float64) float64 { return 0.7 - 0.5*t*t - 0.1*math.Sin(9*t) })
+	many := mat.NewDense(20, 12, nil)
+	many.Apply(func(i, j int, _ float64) float64 { return float64(j) + math.Sin(float64(i+j))/3 }, many)
+	return figure.Figure{Name: "scales", Caption: "Scales, contours, stacks and labels.", Columns: 2, Panels: []figure.Panel{
+		figure.Plot{Title: "diverging", Layers: []figure.Layer{
+			figure.Heatmap{X: x, Y: y, Z: z, Colors: figure.Diverging, Scale: figure.Axis{Label: "λ_1"}},
+			figure.Contour{Name: "λ_1 = 0", X: x, Y: y, Z: z, Levels: []float64{0}}}},
+		figure.OfMatrix(mat.NewDense(3, 4, []float64{1, 0, 0, -2, 0.5, 1, 0, 0, 0.25, 0.5, 1, nan})).Panels[0],
+		figure.Plot{Title: "contours", X: figure.Axis{Reversed: true}, Layers: []figure.Layer{figure.Contour{X: x, Y: y, Z: z}}},
+		figure.Plot{Layers: []figure.Layer{figure.Stack{Names: []string{"fixed", "cycle", "chaos"}, X: t, Y: [][]float64{a, b, c}}}},
+		figure.Plot{Layers: []figure.Layer{
+			figure.Region{X: []float64{0, 3, 3, 2, 2, 0}, Y: []float64{0, 0, 3, 3, 1, 0.5}, Label: "A_{12}", Color: figure.Green},
+			figure.Line{Name: "border", X: []float64{0, 2, 2}, Y: []float64{0.5, 1, 3}, Color: figure.Green}}},
+		figure.Plot{Title: "twelve lines", Layers: figure.ColumnLines(many)},
+	}}
+}
+
+func journalFigure() figure.Figure {
+	f := curvesFigure()
+	f.Name, f.Panels, f.Width, f.FontSize, f.DPI = "journal", f.Panels[:2], figure.SingleColumn, 8, 300
+	return f
+}
+
 // gallery uses every kind of panel and layer.
 func gallery() []figure.Figure {
-	return []figure.Figure{curvesFigure(), denseFigure(), mapsFigure(), spaceFigure(), patternsFigure()}
+	return []figure.Figure{curvesFigure(), denseFigure(), mapsFigure(), spaceFigure(), patternsFigure(), planeFigure(200), scalesFigure(), journalFigure()}
 }

@@ -1,17 +1,21 @@
 package figure
 
-import "example.org/itinera/pkg/internal/scene"
+import (
+	"gonum.org/v1/gonum/mat"
 
-// Layer is a part of a [Plot]: a [Line], [Points], [Bars], a [Band], a [Region],
-// a [Heatmap], an [HLine], a [VLine], a [Text] or an [Arrow]. Layers with the
-// same Name share one entry of the legend.
+	"example.org/itinera/pkg/internal/scene"
+)
+
+// Layer is a part of a [Plot]: a [Line], [Points], [Bars], a [Band], a [Stack],
+// a [Region], a [Heatmap], a [Contour], an [HLine], a [VLine], a [Text] or an
+// [Arrow]. Layers with the same Name share one entry of the legend.
 type Layer interface {
-	flat() scene.Layer
+	addTo(p *scene.Panel) error
 }
 
 // Layer3D is a part of a [Plot3D]: a [Surface], a [Line3D] or [Points3D].
 type Layer3D interface {
-	solid() scene.Layer
+	addToSpace(p *scene.Panel) error
 }
 
 // Line joins points in order, and breaks at each gap.
@@ -24,7 +28,8 @@ type Line struct {
 	Color             Color
 	Dash              Dash
 	Marker            Marker
-	// Width is in points. The default is 1.2, or less for a long, winding line.
+	// Width is in points. By default the lines of a plot share one width: 1.2,
+	// or less if one of them is long and winding.
 	Width float64
 	// Step holds each Y until the next X.
 	Step bool
@@ -59,7 +64,8 @@ type Bars struct {
 }
 
 // Band shades the range between two curves. Give it the Name of a [Line] to
-// share that line's colour and legend entry.
+// share that line's colour and legend entry. Without a Name, it is hidden and
+// shown with the nearest named line of its colour, as a [Region] is.
 type Band struct {
 	Name string
 	// X, Lower and Upper have one length. A nil X stands for 0, 1, 2 and so on.
@@ -67,6 +73,18 @@ type Band struct {
 	Color           Color
 	// Right puts the layer on the plot's Y2 axis.
 	Right bool
+	// Opacity is at most 1. The default is 0.25.
+	Opacity float64
+}
+
+// Stack piles bands on each other from zero, as for shares of a whole.
+type Stack struct {
+	// Names is empty, or has an entry for each band.
+	Names []string
+	// X has the length of each Y[k]. A nil X stands for 0, 1, 2 and so on.
+	X []float64
+	// Y[k] holds the thickness of band k, from the bottom. A gap adds nothing.
+	Y [][]float64
 }
 
 // Region shades a polygon. A gap starts another polygon.
@@ -74,9 +92,14 @@ type Region struct {
 	Name  string
 	X, Y  []float64
 	Color Color
+	// Label is written in the widest part of the region.
+	Label string
+	// Opacity is at most 1. The default is 0.25.
+	Opacity float64
 }
 
-// Heatmap colours the cells of a grid. A plot has at most one.
+// Heatmap colours the cells of a grid. Later heat maps of a plot lie over
+// earlier ones, which show through their blank cells.
 type Heatmap struct {
 	// The cell at (X[i], Y[i]) has the value Z[i], in any order, as in the
 	// columns of a sweep. Cells that are missing or not finite stay blank.
@@ -86,6 +109,31 @@ type Heatmap struct {
 	Scale Axis
 	// Numbers writes each value in its cell, where it fits.
 	Numbers bool
+	// Matrix may be given in place of Z. Its rows then follow Y and its columns
+	// X, and a nil X or Y stands for 0, 1, 2 and so on.
+	Matrix mat.Matrix
+	// Colors is the colour map of values that are not categories.
+	Colors ColorMap
+	// Center is the value at which [Diverging] is pale. On a logarithmic scale, 0 stands for 1.
+	Center float64
+}
+
+// Contour draws the curves along which the values on a grid cross given levels.
+type Contour struct {
+	Name string
+	// The node at (X[i], Y[i]) has the value Z[i], in any order. A curve stops
+	// beside a node that is missing or not finite.
+	X, Y, Z []float64
+	// Matrix may be given in place of Z. Its rows then follow Y and its columns
+	// X, and a nil X or Y stands for 0, 1, 2 and so on.
+	Matrix mat.Matrix
+	// Levels holds at most 100 values, and by default a few round ones. If
+	// there are several, each is written on its longest curve.
+	Levels []float64
+	Color  Color
+	Dash   Dash
+	// Width is in points. The default is 0.8.
+	Width float64
 }
 
 // HLine is a horizontal reference line.
@@ -137,6 +185,9 @@ type Surface struct {
 	// The node at (X[i], Y[i]) has the height Z[i], in any order, as in the
 	// columns of a sweep. Nodes that are missing or not finite leave holes.
 	X, Y, Z []float64
+	// Matrix may be given in place of Z. Its rows then follow Y and its columns
+	// X, and a nil X or Y stands for 0, 1, 2 and so on.
+	Matrix mat.Matrix
 }
 
 // Line3D joins points in space, and breaks at each gap.
@@ -144,7 +195,8 @@ type Line3D struct {
 	Name    string
 	X, Y, Z []float64
 	Color   Color
-	// Width is in points. The default is 1.2, or less for a long, winding line.
+	// Width is in points. By default the lines of a plot share one width: 1.2,
+	// or less if one of them is long and winding.
 	Width float64
 }
 

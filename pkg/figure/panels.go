@@ -37,7 +37,7 @@ type Patterns struct {
 	// Columns is the number of frames in a row; by default at most 10.
 	Columns int
 	// Play shows one frame at a time, with a slider and a play button that
-	// need no kernel. The static forms then show the first two rows.
+	// need no kernel. The PNG, SVG and PDF then show the first two rows.
 	Play bool
 }
 
@@ -54,6 +54,8 @@ type Axis struct {
 	Names []string
 	// Hidden leaves the axis out, as a schematic does. Its range still counts.
 	Hidden bool
+	// Reversed runs the axis from Max to Min.
+	Reversed bool
 }
 
 // Color is an entry of the colour-blind-safe palette of Okabe and Ito, with its
@@ -62,7 +64,8 @@ type Axis struct {
 type Color int
 
 // The colours. With AutoColor, a layer takes the colour of an earlier layer of
-// the same name, or else the next unused one; annotations are black or grey.
+// the same name, or else the next unused one of 20, which begin with these;
+// annotations and contours are black or grey.
 const (
 	AutoColor Color = iota
 	Blue
@@ -74,6 +77,20 @@ const (
 	Yellow
 	Black
 	Gray
+)
+
+// ColorMap is the range of colours of a [Heatmap].
+type ColorMap int
+
+// The colour maps.
+const (
+	// Viridis runs from dark purple to yellow.
+	Viridis ColorMap = iota
+	// Diverging is pale at the heat map's Center, and deepens to blue at the
+	// lowest value and to red at the highest.
+	Diverging
+	// Grays runs from light to dark, and leaves colour free for other layers.
+	Grays
 )
 
 // Marker is the shape of a point. All but Dot are open, so that points that

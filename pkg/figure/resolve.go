@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"example.org/itinera/pkg/internal/check"
-	"example.org/itinera/pkg/internal/markup"
 	"example.org/itinera/pkg/internal/scene"
+	"example.org/itinera/pkg/internal/typeface"
 )
 
 const (
@@ -39,6 +39,9 @@ func (f Figure) checkFields() error {
 		check.NonNegative("Number", f.Number),
 		check.NonNegative("Columns", f.Columns),
 		check.AtMost("the number of Panels", len(f.Panels), maxPanels),
+		scene.Within("Width in inches", cmp.Or(f.Width, 7), 1, 50),
+		scene.Within("FontSize", cmp.Or(f.FontSize, 8), 4, 40),
+		scene.Within("DPI", float64(cmp.Or(f.DPI, 180)), 36, 1200),
 	)
 }
 
@@ -57,26 +60,42 @@ func (f Figure) resolve() (*scene.Figure, error) {
 			return nil, fmt.Errorf("figure: Panels[%d].%w", i, err)
 		}
 	}
-	return scene.New(panels, f.Columns), nil
+	font, err := typeface.Load(f.Font)
+	if err != nil {
+		return nil, fmt.Errorf("figure: Font cannot be read: %w", err)
+	}
+	return scene.New(panels, scene.Format{Columns: f.Columns, Width: 72 * f.Width, FontSize: f.FontSize, DPI: f.DPI, Font: font}), nil
+}
+
+func (f Figure) layOut() (*scene.Page, error) {
+	sc, err := f.resolve()
+	if err != nil {
+		return nil, err
+	}
+	pg, err := sc.LayOut()
+	if err != nil {
+		return nil, fmt.Errorf("figure: %w", err)
+	}
+	return pg, nil
 }
 
 func (plot Plot) resolve() (*scene.Panel, error) {
-	p := &scene.Panel{Title: markup.Parse(plot.Title), Aspect: plot.Aspect}
+	p := &scene.Panel{Title: plot.Title, Aspect: plot.Aspect}
 	if err := p.SetAxes(scene.Axis(plot.X), scene.Axis(plot.Y), "Y2", scene.Axis(plot.Y2)); err != nil {
 		return nil, err
 	}
-	return p, addLayers(p, plot.Layers, Layer.flat)
+	return p, addLayers(p, plot.Layers, Layer.addTo)
 }
 
 func (plot Plot3D) resolve() (*scene.Panel, error) {
-	p := &scene.Panel{Title: markup.Parse(plot.Title), Azimuth: plot.Azimuth, Elevation: plot.Elevation}
+	p := &scene.Panel{Title: plot.Title, Azimuth: plot.Azimuth, Elevation: plot.Elevation}
 	if p.Azimuth == 0 && p.Elevation == 0 {
 		p.Azimuth, p.Elevation = -35, 28
 	}
 	if err := p.SetAxes(scene.Axis(plot.X), scene.Axis(plot.Y), "Z", scene.Axis(plot.Z)); err != nil {
 		return nil, err
 	}
-	return p, addLayers(p, plot.Layers, Layer3D.solid)
+	return p, addLayers(p, plot.Layers, Layer3D.addToSpace)
 }
 
 func (ps Patterns) resolve() (*scene.Panel, error) {
@@ -108,10 +127,10 @@ func (ps Patterns) resolve() (*scene.Panel, error) {
 	for _, frame := range ps.Frames {
 		frames.Bits = append(frames.Bits, frame.Bits)
 	}
-	return &scene.Panel{Title: markup.Parse(ps.Title), Frames: frames}, check.NonNegative("Columns", ps.Columns)
+	return &scene.Panel{Title: ps.Title, Frames: frames}, check.NonNegative("Columns", ps.Columns)
 }
 
-func addLayers[L any](p *scene.Panel, layers []L, convert func(L) scene.Layer) error {
+func addLayers[L any](p *scene.Panel, layers []L, add func(L, *scene.Panel) error) error {
 	if len(layers) == 0 {
 		return errors.New("Layers is empty; add something to draw")
 	}
@@ -120,70 +139,9 @@ func addLayers[L any](p *scene.Panel, layers []L, convert func(L) scene.Layer) e
 		if check.IsNil(layer) {
 			return fmt.Errorf("%s is nil", field)
 		}
-		if err := p.Add(convert(layer)); err != nil {
+		if err := add(layer, p); err != nil {
 			return fmt.Errorf("%s (%s): %w", field, reflect.Indirect(reflect.ValueOf(layer)).Type().Name(), err)
 		}
 	}
 	return nil
-}
-
-func (l Line) flat() scene.Layer {
-	return scene.Layer{
-		Kind: scene.Line, Name: l.Name, X: l.X, Y: l.Y, Err: l.Err, Lower: l.Lower, Upper: l.Upper,
-		Color: scene.Color(l.Color), Dash: scene.Dash(l.Dash), Marker: scene.Marker(l.Marker), Width: l.Width, Step: l.Step, Right: l.Right,
-	}
-}
-
-func (p Points) flat() scene.Layer {
-	return scene.Layer{
-		Kind: scene.Points, Name: p.Name, X: p.X, Y: p.Y, Err: p.Err, Lower: p.Lower, Upper: p.Upper,
-		Color: scene.Color(p.Color), Marker: scene.Marker(p.Marker), Size: p.Size, Right: p.Right,
-	}
-}
-
-func (b Bars) flat() scene.Layer {
-	return scene.Layer{Kind: scene.Bars, Name: b.Name, X: b.X, Y: b.Y, Err: b.Err, Lower: b.Lower, Upper: b.Upper, Color: scene.Color(b.Color)}
-}
-
-func (b Band) flat() scene.Layer {
-	return scene.Layer{Kind: scene.Band, Name: b.Name, X: b.X, Lower: b.Lower, Upper: b.Upper, Color: scene.Color(b.Color), Right: b.Right}
-}
-
-func (r Region) flat() scene.Layer {
-	return scene.Layer{Kind: scene.Region, Name: r.Name, X: r.X, Y: r.Y, Color: scene.Color(r.Color)}
-}
-
-func (h Heatmap) flat() scene.Layer {
-	return scene.Layer{Kind: scene.Heatmap, X: h.X, Y: h.Y, Z: h.Z, Scale: scene.Axis(h.Scale), Numbers: h.Numbers}
-}
-
-func (h HLine) flat() scene.Layer {
-	return scene.Layer{Kind: scene.HLine, Name: h.Name, Y: []float64{h.Y}, Color: scene.Color(h.Color), Dash: scene.Dash(h.Dash)}
-}
-
-func (v VLine) flat() scene.Layer {
-	return scene.Layer{Kind: scene.VLine, Name: v.Name, X: []float64{v.X}, Color: scene.Color(v.Color), Dash: scene.Dash(v.Dash)}
-}
-
-func (t Text) flat() scene.Layer {
-	return scene.Layer{Kind: scene.Text, X: []float64{t.X}, Y: []float64{t.Y}, Text: t.Text, Side: scene.Side(t.Side), Color: scene.Color(t.Color)}
-}
-
-func (a Arrow) flat() scene.Layer {
-	return scene.Layer{
-		Kind: scene.Arrow, X: []float64{a.From[0], a.To[0]}, Y: []float64{a.From[1], a.To[1]},
-		Text: a.Text, Color: scene.Color(a.Color),
-	}
-}
-
-func (s Surface) solid() scene.Layer {
-	return scene.Layer{Kind: scene.Surface, X: s.X, Y: s.Y, Z: s.Z}
-}
-
-func (l Line3D) solid() scene.Layer {
-	return scene.Layer{Kind: scene.Line, Name: l.Name, X: l.X, Y: l.Y, Z: l.Z, Color: scene.Color(l.Color), Width: l.Width}
-}
-
-func (p Points3D) solid() scene.Layer {
-	return scene.Layer{Kind: scene.Points, Name: p.Name, X: p.X, Y: p.Y, Z: p.Z, Color: scene.Color(p.Color), Marker: scene.Marker(p.Marker), Size: p.Size}
 }

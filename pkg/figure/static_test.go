@@ -6,10 +6,8 @@ import (
 	"image"
 	"image/png"
 	"math"
-	"os/exec"
 	"testing"
 
-	"example.org/itinera/internal/browser"
 	"example.org/itinera/pkg/figure"
 )
 
@@ -87,23 +85,13 @@ func TestPDFLooksLikeThePNG(t *testing.T) {
 	if testing.Short() {
 		t.Skip("rendering PDF files is slow")
 	}
-	if _, err := exec.LookPath("pdftoppm"); err != nil {
-		browser.Missing(t, "pdftoppm, from Poppler, is not on PATH")
-	}
-	// These two have Greek text, translucent shades, and a rasterised layer.
-	for _, f := range []figure.Figure{curvesFigure(), mapsFigure()} {
+	// These have Greek text, translucent shades, and a rasterised layer.
+	for _, f := range []figure.Figure{curvesFigure(), mapsFigure(), scalesFigure()} {
 		pdf := render(t, f, "pdf")
 		if bytes.Contains(pdf, []byte("Date")) {
 			t.Errorf("%s: the PDF holds a date", f.Name)
 		}
-		var complaints bytes.Buffer
-		poppler := exec.CommandContext(t.Context(), "pdftoppm", "-r", "180", "-png", "-")
-		poppler.Stdin, poppler.Stderr = bytes.NewReader(pdf), &complaints
-		rendered, err := poppler.Output()
-		if err != nil || complaints.Len() > 0 {
-			t.Fatal(err, complaints.String())
-		}
-		if d := difference(decodePNG(t, render(t, f, "png")), decodePNG(t, rendered)); d > 0.06 {
+		if d := difference(decodePNG(t, render(t, f, "png")), pdfPicture(t, f)); d > 0.06 {
 			t.Errorf("%s: the PDF differs from the PNG by %.3f", f.Name, d)
 		}
 	}
@@ -156,17 +144,21 @@ func TestSVGIsWellFormed(t *testing.T) {
 	}
 }
 
+func benchmarkFormats(b *testing.B, f figure.Figure) {
+	for format := range formats {
+		b.Run(format, func(b *testing.B) {
+			var content []byte
+			for b.Loop() {
+				content = render(b, f, format)
+			}
+			b.ReportMetric(float64(len(content))/1000, "kB")
+		})
+	}
+}
+
 func BenchmarkFormats(b *testing.B) {
 	x, y := henon(1e6)
-	for name, f := range map[string]figure.Figure{"curves": curvesFigure(), "million": plotOf(figure.Points{X: x, Y: y})} {
-		for format := range formats {
-			b.Run(name+"/"+format, func(b *testing.B) {
-				var content []byte
-				for b.Loop() {
-					content = render(b, f, format)
-				}
-				b.ReportMetric(float64(len(content))/1000, "kB")
-			})
-		}
-	}
+	b.Run("curves", func(b *testing.B) { benchmarkFormats(b, curvesFigure()) })
+	b.Run("million", func(b *testing.B) { benchmarkFormats(b, plotOf(figure.Points{X: x, Y: y})) })
+	b.Run("plane", func(b *testing.B) { benchmarkFormats(b, planeFigure(1000)) })
 }

@@ -5,53 +5,84 @@ import (
 	"image"
 	"image/color"
 	"math"
-	"sort"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 
 	"example.org/itinera/pkg/internal/scene"
+	"example.org/itinera/pkg/internal/typeface"
 )
 
 // Past these sizes a mark is rasterised.
 const (
 	maxSymbols  = 3000
 	maxVertices = 10000
+	maxParts    = 4000
+	// These count how often a mark's lines could cross its area.
+	maxDashedLength = 300
+	maxFilledLength = 200
 )
 
-// canvas is one of gonum/plot's canvases, with a way to place rasterised marks.
-type canvas struct {
-	vg.Canvas
-	*scene.Page
-	density float64 // of rasterised marks, in pixels a point
-	paste   func(area scene.Box, picture *image.NRGBA)
+// printDensity is the 360 dots an inch of rasterised marks in SVG and PDF.
+const printDensity = 5
+
+// device is a file format.
+type device interface {
+	// draw takes a path that is not empty.
+	draw(path vg.Path, p pen)
+	paste(area scene.Box, picture image.Image)
+	write(l textLine)
 }
 
-func (c canvas) paint() {
-	for _, m := range c.Marks {
+// pen strokes a path with round joins, or fills it if its width is 0.
+type pen struct {
+	color  color.NRGBA
+	width  float64
+	dashes []vg.Length
+	phase  vg.Length // of the dashes
+}
+
+var haloPen = pen{color: scene.Paper, width: 1.4}
+
+func drawOn(c vg.Canvas, path vg.Path, p pen) {
+	c.SetColor(p.color)
+	if p.width == 0 {
+		c.Fill(path)
+		return
+	}
+	c.SetLineWidth(vg.Length(p.width))
+	c.SetLineDash(p.dashes, p.phase)
+	c.Stroke(path)
+}
+
+// painter turns marks into a device's paths, pictures and text.
+type painter struct {
+	device
+	*scene.Page
+	density  float64 // of rasterised marks, in pixels a point
+	inPixels bool    // the device rasterises everything anyway
+}
+
+func (p painter) paint(marks []scene.Mark) {
+	for _, m := range marks {
 		switch m.Shape {
 		case scene.Notes:
 			for _, n := range m.Notes {
-				c.note(m.Area, n)
+				p.note(m.Area, n)
 			}
 		case scene.Cells:
-			c.cells(m.Area, m.Grid)
+			p.paste(m.Area, cellsPicture(m.Grid, pixelsOf(m.Area, p.density)))
 		case scene.Symbols:
-			c.symbols(m)
+			p.symbols(m)
 		case scene.Stroke, scene.Fill:
-			c.lines(m)
+			p.lines(m)
+		case scene.Facets:
+			if len(m.Parts) > maxParts && !p.inPixels {
+				p.paste(m.Area, rasterOf(p.Page, m.Area, p.density, m.Parts))
+			} else {
+				p.paint(m.Parts)
+			}
 		}
-	}
-}
-
-// draw strokes a path with a pen of the given width, or fills it if that is 0.
-func (c canvas) draw(path vg.Path, paint color.NRGBA, width float64, dashes []vg.Length) {
-	c.SetColor(paint)
-	c.SetLineWidth(vg.Length(width))
-	c.SetLineDash(dashes, 0)
-	if width > 0 {
-		c.Stroke(path)
-	} else if len(path) > 0 {
-		c.Fill(path)
 	}
 }
 
@@ -64,48 +95,54 @@ func pathOf(place func(scene.Vec) vg.Point, pieces ...[]scene.Vec) vg.Path {
 			path.Line(place(v))
 		}
 		if piece[0] == piece[len(piece)-1] {
-			path[len(path)-1] = vg.PathComp{Type: vg.CloseComp}
+			path.Close()
 		}
 	}
 	return path
 }
 
-func (c canvas) lines(m scene.Mark) {
-	switch pieces, ok := m.Simplified(scene.FineTolerance, maxVertices); {
-	case !ok:
-		c.rasterise(m)
-	case m.Shape == scene.Fill:
-		c.draw(pathOf(m.Area.At, pieces...), m.Color, 0, nil)
-	default:
-		for _, piece := range pieces {
-			// The rasteriser's time grows with the square of a jagged path's
-			// length, so paths are short, and overlap by a segment to keep the joins.
-			stride := 64 + 200*len(m.Dashes)
-			for first := 0; first < len(piece)-1; first += stride {
-				c.draw(pathOf(m.Area.At, piece[first:min(first+stride+2, len(piece))]), m.Color, m.Width, m.Dashes)
-			}
+func (p painter) lines(m scene.Mark) {
+	pieces, ok := m.Simplified(scene.FineTolerance, maxVertices)
+	length := 0.0
+	for _, piece := range pieces {
+		for i := 1; i < len(piece) && !m.Exact; i++ {
+			length += math.Hypot(piece[i][0]-piece[i-1][0], piece[i][1]-piece[i-1][1])
 		}
+	}
+	switch style := (pen{color: m.Color, width: m.Width, dashes: m.Dashes}); {
+	case !ok, m.Dashes != nil && length > maxDashedLength, m.Shape == scene.Fill && p.inPixels && length > maxFilledLength:
+		p.paste(m.Area, densePicture(m, p.density))
+	case m.Shape == scene.Stroke && p.inPixels:
+		for _, piece := range pieces {
+			p.draw(pathOf(m.Area.At, piece), style)
+		}
+	case len(pieces) > 0:
+		p.draw(pathOf(m.Area.At, pieces...), style)
 	}
 }
 
-func (c canvas) symbols(m scene.Mark) {
+func (p painter) symbols(m scene.Mark) {
 	if len(m.Pieces[0]) > maxSymbols {
-		c.rasterise(m)
+		p.paste(m.Area, densePicture(m, p.density))
 		return
 	}
-	for _, v := range m.Pieces[0] {
-		at, angle := m.Area.At(v), 0.0
-		if m.Symbol.Toward != nil {
-			d := m.Area.At(*m.Symbol.Toward).Sub(at)
-			angle = math.Atan2(float64(d.Y), float64(d.X))
+	// Paths of a few symbols each make small files, and are still quick to rasterise.
+	for points := range slices.Chunk(m.Pieces[0], 32) {
+		var path vg.Path
+		for _, v := range points {
+			at, angle := m.Area.At(v), 0.0
+			if m.Symbol.Toward != nil {
+				d := m.Area.At(*m.Symbol.Toward).Sub(at)
+				angle = math.Atan2(float64(d.Y), float64(d.X))
+			}
+			path = append(path, pathOf(turned(at, angle), m.Symbol.Lines...)...)
+			if r := vg.Length(m.Symbol.Radius); m.Symbol.Lines == nil {
+				path.Move(at.Add(vg.Point{X: r}))
+				path.Arc(at, r, 0, 2*math.Pi)
+				path.Close()
+			}
 		}
-		path := pathOf(turned(at, angle), m.Symbol.Lines...)
-		if r := vg.Length(m.Symbol.Radius); path == nil {
-			path.Move(at.Add(vg.Point{X: r}))
-			path.Arc(at, r, 0, 2*math.Pi)
-			path.Close()
-		}
-		c.draw(path, m.Color, m.Width, nil)
+		p.draw(path, pen{color: m.Color, width: m.Width})
 	}
 }
 
@@ -117,76 +154,42 @@ func turned(origin vg.Point, angle float64) func(scene.Vec) vg.Point {
 	}
 }
 
-// note draws outlines, because gonum/plot's PDF text is limited to Western European letters.
-func (c canvas) note(area scene.Box, n scene.Note) {
-	place := turned(turned(area.At(n.At), 0)(n.Offset), n.Degrees*math.Pi/180)
-	var path vg.Path
+// textLine is one line of a note, set and placed.
+type textLine struct {
+	scene.Note
+	font  *typeface.Font
+	spans []typeface.Span
+	width float64
+	place func(scene.Vec) vg.Point // from the start of the baseline to the page
+}
+
+func (p painter) note(area scene.Box, n scene.Note) {
+	angle := n.Degrees * math.Pi / 180
+	block := turned(turned(area.At(n.At), 0)(n.Offset), angle)
 	for i, line := range n.Lines {
-		spans, width := c.Font.Set(line, n.Size)
-		for _, s := range spans {
-			x, y := s.X-n.AlongX*width, s.Y+n.Baseline(i)
-			move := func(p vg.Point) vg.Point { return place(scene.Vec{x + s.Size*float64(p.X), y + s.Size*float64(p.Y)}) }
-			for _, char := range s.Text {
-				g := c.Font.Glyph(char)
-				for _, part := range g.Outline {
-					moved := vg.PathComp{Type: part.Type, Pos: move(part.Pos)}
-					for _, control := range part.Control {
-						moved.Control = append(moved.Control, move(control))
-					}
-					path = append(path, moved)
+		if spans, width := p.Font.Set(line, n.Size); spans != nil {
+			p.write(textLine{n, p.Font, spans, width, turned(block(scene.Vec{-n.AlongX * width, n.Baseline(i)}), angle)})
+		}
+	}
+}
+
+func (l textLine) outline() vg.Path {
+	var path vg.Path
+	for _, s := range l.spans {
+		move := func(p vg.Point) vg.Point {
+			return l.place(scene.Vec{s.X + s.Size*float64(p.X), s.Y + s.Size*float64(p.Y)})
+		}
+		for _, char := range s.Text {
+			g := l.font.Glyph(char)
+			for _, part := range g.Outline {
+				moved := vg.PathComp{Type: part.Type, Pos: move(part.Pos)}
+				for _, control := range part.Control {
+					moved.Control = append(moved.Control, move(control))
 				}
-				x += g.Advance * s.Size
+				path = append(path, moved)
 			}
+			s.X += g.Advance * s.Size
 		}
 	}
-	if n.Halo {
-		c.draw(path, scene.Paper, 1.4, nil)
-	}
-	c.draw(path, n.Color, 0, nil)
-}
-
-// newPicture returns a transparent image that covers the area.
-func (c canvas) newPicture(area scene.Box) *image.NRGBA {
-	return image.NewNRGBA(image.Rect(0, 0, max(1, int(math.Round(area.W*c.density))), max(1, int(math.Round(area.H*c.density)))))
-}
-
-// rasterise paints a dense mark in time that is linear in its size.
-func (c canvas) rasterise(m scene.Mark) {
-	picture := c.newPicture(m.Area)
-	w, stamp := picture.Rect.Dx(), m.Stamp(c.density)
-	for i, share := range m.Cover(w, picture.Rect.Dy()).Pix {
-		if share == 0 {
-			continue
-		}
-		paint := m.Color
-		paint.A = uint8(int(paint.A) * int(share) / 0xff)
-		for _, offset := range stamp {
-			picture.SetNRGBA(i%w+offset.X, i/w+offset.Y, paint)
-		}
-	}
-	c.paste(m.Area, picture)
-}
-
-func (c canvas) cells(area scene.Box, g *scene.Grid) {
-	picture := c.newPicture(area)
-	w, h := picture.Rect.Dx(), picture.Rect.Dy()
-	cellAt := func(edges []float64, pixel, pixels int) int {
-		return sort.SearchFloat64s(edges, (float64(pixel)+0.5)/float64(pixels)) - 1
-	}
-	columns := make([]int, w)
-	for x := range columns {
-		columns[x] = cellAt(g.XEdges, x, w)
-	}
-	for y := range h {
-		j := cellAt(g.YEdges, h-1-y, h)
-		for x, i := range columns {
-			if i < 0 || j < 0 || i >= len(g.X) || j >= len(g.Y) {
-				continue
-			}
-			if level := g.Level(g.Z[j*len(g.X)+i]); level >= 0 {
-				picture.SetNRGBA(x, y, g.Colors[level])
-			}
-		}
-	}
-	c.paste(area, picture)
+	return path
 }

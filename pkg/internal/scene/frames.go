@@ -44,7 +44,7 @@ func (v framesView) layout(width float64) frameLayout {
 		l.pixel = math.Floor(l.pixel*v.Density) / v.Density
 	}
 	if l.pitchX < 70 {
-		l.textSize = min(l.textSize, 7)
+		l.textSize = min(l.textSize, v.smallSize)
 	}
 	lines, widest := 0, 0.0
 	for _, text := range v.Labels[:v.Printed] {
@@ -82,7 +82,7 @@ func (v framesView) place(c *Cell) {
 			x1, foot := float64(i%v.Cols+1)/float64(v.Cols), top-1/float64(v.Rows)
 			runs = append(runs, []Vec{{x0, foot}, {x1, foot}, {x1, top}, {x0, top}})
 		}
-		v.fill(b, v.Colors[k].NRGBA(), runs...)
+		v.Marks = append(v.Marks, Mark{Shape: Fill, Area: b, Color: v.Colors[k].NRGBA(), Pieces: runs, Exact: true})
 		v.stroke(Box{b.X - rim/2, b.Y - rim/2, w + rim, h + rim}, gray.NRGBA(), rim, unitSquare)
 		v.write(Note{At: Vec{b.X + w/2, b.Y - 1}, Lines: l.texts[k], Size: l.textSize, AlongX: 0.5, AlongY: 1})
 	}

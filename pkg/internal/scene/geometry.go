@@ -140,7 +140,7 @@ func clipPolygon(polygon []Vec) []Vec {
 // below its range, where the foot of a bar or of a band belongs.
 func (s *Scale) floorFraction(v float64) float64 {
 	if s.Log && v <= 0 && !math.IsInf(v, 0) {
-		return -1
+		return s.oriented(-1)
 	}
 	return s.Fraction(v)
 }

@@ -3,15 +3,16 @@ package scene
 import (
 	"fmt"
 	"image/color"
+	"maps"
 	"math"
 	"slices"
 
 	"example.org/itinera/pkg/internal/check"
 )
 
-// maxCells bounds a heat map or a surface. Scattered points, which are on no
+// MaxCells bounds a heat map or a surface. Scattered points, which are on no
 // grid, would need the square of their number.
-const maxCells = 1 << 22
+const MaxCells = 1 << 22
 
 // Grid holds the values of a heat map or a surface.
 type Grid struct {
@@ -22,19 +23,24 @@ type Grid struct {
 	XEdges, YEdges []float64 // the cells' borders, which become fractions once the axes are fitted
 	Scale          *Scale
 	Colors         []color.NRGBA
+	Levels         []int16 // for each value, the index of its colour, or -1 for a gap
 }
 
 // distinct returns the values that the axis can place, ascending, and once each.
 func distinct(values []float64, on *Scale) []float64 {
-	kept := slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return math.IsNaN(on.transform(v)) })
-	slices.Sort(kept)
-	return slices.Compact(kept)
+	seen := map[float64]bool{}
+	for i, v := range values {
+		if (i == 0 || v != values[i-1]) && !seen[v] && !math.IsNaN(on.transform(v)) {
+			seen[v] = true
+		}
+	}
+	return slices.Sorted(maps.Keys(seen))
 }
 
 func newGrid(s *Layer, xScale, yScale *Scale) (*Grid, error) {
 	g := &Grid{X: distinct(s.X, xScale), Y: distinct(s.Y, yScale)}
-	if len(g.X) > 0 && len(g.Y) > maxCells/len(g.X) {
-		return nil, fmt.Errorf("X and Y span a grid of %d by %d; the limit is %d cells", len(g.X), len(g.Y), maxCells)
+	if len(g.X) > 0 && len(g.Y) > MaxCells/len(g.X) {
+		return nil, fmt.Errorf("X and Y span a grid of %d by %d; the limit is %d cells", len(g.X), len(g.Y), MaxCells)
 	}
 	g.Z = slices.Repeat([]float64{math.NaN()}, len(g.X)*len(g.Y))
 	seen := make([]bool, len(g.Z))
@@ -78,40 +84,36 @@ func edges(centres []float64, on *Scale) []float64 {
 	return borders
 }
 
-// colorBy gives a heat map its cells' borders and its colour scale.
-func (g *Grid) colorBy(axis Axis, xScale, yScale *Scale) (err error) {
+// colorBy gives a heat map its cells' borders and its colours.
+func (g *Grid) colorBy(s *Layer, xScale, yScale *Scale) (err error) {
 	g.XEdges, g.YEdges = edges(g.X, xScale), edges(g.Y, yScale)
-	if g.Scale, err = newScale("Scale", axis); err != nil {
+	if g.Scale, err = newScale("Scale", s.Scale); err != nil {
 		return err
 	}
 	g.Scale.include(g.Z...)
 	g.Scale.settle(0)
-	if !g.IsCategorical() {
-		g.Colors = Ramp(rampLevels)
-		return nil
+	if g.IsCategorical() {
+		g.Colors = categoryColors(len(s.Scale.Names))
+	} else if g.Colors, err = s.Colors.colors(g.Scale, s.Center); err != nil {
+		return err
 	}
-	g.Colors = categoryColors(len(axis.Names))
-	for _, z := range g.Z {
-		if !math.IsNaN(z) && g.Level(z) < 0 {
-			return fmt.Errorf("Z holds %v, which Scale.Names does not name; the categories are %v", z, g.Scale.Ticks)
+	g.Levels = make([]int16, len(g.Z))
+	for k, z := range g.Z {
+		level := -1
+		if g.IsCategorical() {
+			if level = slices.Index(g.Scale.Ticks, z); level < 0 && !math.IsNaN(z) {
+				return fmt.Errorf("Z holds %v, which Scale.Names does not name; the categories are %v", z, g.Scale.Ticks)
+			}
+		} else if fraction := g.Scale.Fraction(z); !math.IsNaN(fraction) {
+			level = rampLevel(fraction)
 		}
+		g.Levels[k] = int16(level)
 	}
 	return nil
 }
 
 // IsCategorical reports whether the values are categories.
 func (g *Grid) IsCategorical() bool { return len(g.Scale.Names) > 0 }
-
-// Level returns the index of the value's colour, or -1 for a gap.
-func (g *Grid) Level(z float64) int {
-	if g.IsCategorical() {
-		return slices.Index(g.Scale.Ticks, z)
-	}
-	if fraction := g.Scale.Fraction(z); !math.IsNaN(fraction) {
-		return rampLevel(fraction)
-	}
-	return -1
-}
 
 // Thinned returns the grid with every k-th row and column, for the least k
 // that leaves at most limit values.
@@ -124,21 +126,25 @@ func (g *Grid) Thinned(limit int) *Grid {
 	if stride == 1 {
 		return g
 	}
-	every := func(values []float64) (kept []float64) {
-		for chunk := range slices.Chunk(values, stride) {
-			kept = append(kept, chunk[0])
-		}
-		return kept
-	}
-	thin := &Grid{X: every(g.X), Y: every(g.Y), Scale: g.Scale, Colors: g.Colors}
+	thin := &Grid{X: every(g.X, stride), Y: every(g.Y, stride), Scale: g.Scale, Colors: g.Colors}
 	for j := 0; j < len(g.Y); j += stride {
-		thin.Z = append(thin.Z, every(g.Z[j*len(g.X):(j+1)*len(g.X)])...)
+		thin.Z = append(thin.Z, every(g.Z[j*len(g.X):][:len(g.X)], stride)...)
+		if g.Levels != nil {
+			thin.Levels = append(thin.Levels, every(g.Levels[j*len(g.X):][:len(g.X)], stride)...)
+		}
 	}
 	if g.XEdges != nil {
-		thin.XEdges = append(every(g.XEdges[:len(g.X)]), g.XEdges[len(g.X)])
-		thin.YEdges = append(every(g.YEdges[:len(g.Y)]), g.YEdges[len(g.Y)])
+		thin.XEdges = append(every(g.XEdges[:len(g.X)], stride), g.XEdges[len(g.X)])
+		thin.YEdges = append(every(g.YEdges[:len(g.Y)], stride), g.YEdges[len(g.Y)])
 	}
 	return thin
+}
+
+func every[T any](values []T, stride int) (kept []T) {
+	for chunk := range slices.Chunk(values, stride) {
+		kept = append(kept, chunk[0])
+	}
+	return kept
 }
 
 // cellText writes a heat map's value: whole numbers in full, others briefly.

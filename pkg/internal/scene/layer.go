@@ -19,6 +19,7 @@ const (
 	Band    Kind = "Band"
 	Region  Kind = "Region"
 	Heatmap Kind = "Heatmap"
+	Contour Kind = "Contour"
 	HLine   Kind = "HLine"
 	VLine   Kind = "VLine"
 	Text    Kind = "Text"
@@ -41,6 +42,9 @@ type Layer struct {
 	Side              Side
 	Scale             Axis
 	Numbers           bool
+	Colors            ColorMap
+	Center, Opacity   float64
+	Levels            []float64
 
 	Grid           *Grid   // of a heat map or a surface, once it is added
 	shift, breadth float64 // of bars, along the x axis
@@ -54,18 +58,25 @@ func (s *Layer) checkStyle() error {
 	switch {
 	case s.Dash < 0 || s.Dash > 3:
 		return fmt.Errorf("Dash is %d; use Solid, Dashed, Dotted or DashDot", s.Dash)
+	case s.Colors < viridisMap || s.Colors > graysMap:
+		return fmt.Errorf("Colors is %d; use Viridis, Diverging or Grays", s.Colors)
 	case s.Side < 0 || int(s.Side) >= len(sides):
 		return fmt.Errorf("Side is %d; use Center, Above, Below, Left or Right", s.Side)
 	}
 	return errors.Join(
 		check.NonNegative("Color", int(s.Color)),
 		check.NonNegative("Marker", int(s.Marker)),
-		within("Width", s.Width, 0, maxStroke),
-		within("Size", s.Size, 0, maxStroke),
+		Within("Width", s.Width, 0, maxStroke),
+		Within("Size", s.Size, 0, maxStroke),
+		Within("Opacity", s.Opacity, 0, 1),
+		check.Finite("Center", s.Center),
+		check.AllFinite("Levels", s.Levels),
+		check.AtMost("the number of Levels", len(s.Levels), 100),
 	)
 }
 
-func within(field string, v, lo, hi float64) error {
+// Within returns an error that names the field unless its value is from lo to hi.
+func Within(field string, v, lo, hi float64) error {
 	if !(v >= lo && v <= hi) {
 		return fmt.Errorf("%s is %v; it must be from %v to %v", field, v, lo, hi)
 	}
@@ -84,7 +95,7 @@ func (s *Layer) complete(inSpace bool) error {
 	if s.Kind == Band {
 		n, basis = len(s.Lower), "Lower"
 	}
-	hasZ := inSpace || s.Kind == Heatmap
+	hasZ := inSpace || s.Kind == Heatmap || s.Kind == Contour
 	if s.X == nil && !hasZ && s.Kind != Region {
 		s.X = Counting(n)
 	}

@@ -1,6 +1,7 @@
 package scene
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -23,8 +24,11 @@ func (pg *Page) layerMarks(p *Panel, area Box) []Mark {
 		switch s.Kind {
 		case Line, HLine, VLine:
 			marks = curveMarks(s, p.curves(s))
+		case Contour:
+			marks = append(curveMarks(s, p.curves(s)), pg.levelLabels(p, s))
 		case Bars, Band, Region:
-			marks = []Mark{s.fillMark(p.polygons(s))}
+			shade := s.fillMark(p.polygons(s))
+			marks = []Mark{shade, pg.regionLabel(s, shade, area)}
 		case Heatmap, Surface:
 			marks = []Mark{{Shape: Cells, Grid: s.Grid}, pg.cellNumbers(s, area)}
 		case Text:
@@ -43,13 +47,16 @@ func (pg *Page) layerMarks(p *Panel, area Box) []Mark {
 			}
 		}
 	}
+	// Text goes over everything else.
+	onTop := func(m Mark) int { return min(len(m.Notes), 1) }
+	slices.SortStableFunc(all, func(a, b Mark) int { return onTop(a) - onTop(b) })
 	return all
 }
 
 func (s *Layer) fillMark(outlines [][]Vec) Mark {
 	m := Mark{Shape: Fill, Pieces: outlines, Color: s.Color.NRGBA()}
 	if s.Kind != Bars {
-		m.Color = translucent(m.Color)
+		m.Color.A = uint8(math.Round(0xff * cmp.Or(s.Opacity, shadeOpacity)))
 	}
 	return m
 }
@@ -143,6 +150,35 @@ func (pg *Page) note(s *Layer, at, step Vec, area Box) Mark {
 	return Mark{Shape: Notes, Notes: []Note{n}}
 }
 
+// regionLabel writes a region's label where the region's edge is farthest away.
+func (pg *Page) regionLabel(s *Layer, shade Mark, area Box) Mark {
+	if s.Text == "" || len(shade.Pieces) == 0 {
+		return Mark{}
+	}
+	// Erode the region's cover until it is gone, and take the middle of the last of it.
+	w, h := max(3, int(area.W/3)), max(3, int(area.H/2))
+	var core []int
+	for inside := shade.Cover(w, h).Pix; slices.Max(inside) > 0; {
+		eroded := make([]uint8, len(inside))
+		core = core[:0]
+		for k, on := range inside {
+			if on == 0 {
+				continue
+			}
+			if core = append(core, k); k%w > 0 && k%w < w-1 && k >= w && k+w < len(inside) {
+				eroded[k] = min(inside[k-1], inside[k+1], inside[k-w], inside[k+w])
+			}
+		}
+		inside = eroded
+	}
+	k := core[len(core)/2]
+	m := pg.note(s, Vec{(float64(k%w) + 0.5) / float64(w), 1 - (float64(k/w)+0.5)/float64(h)}, Vec{}, area)
+	for i := range m.Notes {
+		m.Notes[i].Color = Ink
+	}
+	return m
+}
+
 func arrowMarks(s *Layer, shafts [][]Vec, area Box) []Mark {
 	if len(shafts) == 0 || len(shafts[0]) < 2 || shafts[0][0] == shafts[0][1] {
 		return nil
@@ -165,7 +201,7 @@ func (pg *Page) cellNumbers(s *Layer, area Box) Mark {
 		return m
 	}
 	for k, z := range g.Z {
-		i, j, level := k%len(g.X), k/len(g.X), g.Level(z)
+		i, j, level := k%len(g.X), k/len(g.X), g.Levels[k]
 		if level < 0 {
 			continue
 		}

@@ -12,7 +12,8 @@ const (
 	legendLeader = 1.5 // above and below each row
 )
 
-// Entry is an item of a legend: the layers that share a name, or a category, which has none.
+// Entry is an item of a legend: the layers that share a name, or else a
+// category, or the categories' heading.
 type Entry struct {
 	Name   string
 	Layers []int
@@ -26,11 +27,14 @@ func (p *Panel) Legend() []Entry {
 	small := Box{W: 8, H: 7}
 	for i, s := range p.Layers {
 		if s.Kind == Heatmap && !s.Scale.Hidden {
+			if s.Grid.IsCategorical() && s.Scale.Label != "" {
+				entries = append(entries, Entry{Name: s.Scale.Label + ":"})
+			}
 			for k, name := range s.Scale.Names {
 				entries = append(entries, Entry{Name: name, Box: small, Swatch: []Mark{{Shape: Fill, Pieces: [][]Vec{unitSquare}, Color: s.Grid.Colors[k]}}})
 			}
 		}
-		if s.Name == "" {
+		if s.Name = p.legendName(i); s.Name == "" {
 			continue
 		}
 		at := slices.IndexFunc(entries, func(e Entry) bool { return e.Name == s.Name && e.Layers != nil })
@@ -40,6 +44,25 @@ func (p *Panel) Legend() []Entry {
 		entries[at].add(i, s)
 	}
 	return entries
+}
+
+// legendName lets a shade with no name go with the nearest named line of its colour.
+func (p *Panel) legendName(index int) string {
+	s := p.Layers[index]
+	if s.Name != "" || s.Kind != Band && s.Kind != Region {
+		return s.Name
+	}
+	for distance := 1; distance < len(p.Layers); distance++ {
+		for _, i := range []int{index + distance, index - distance} {
+			if i < 0 || i >= len(p.Layers) {
+				continue
+			}
+			if line := p.Layers[i]; line.Kind == Line && line.Name != "" && line.Color.NRGBA() == s.Color.NRGBA() {
+				return line.Name
+			}
+		}
+	}
+	return ""
 }
 
 // add puts a layer in the entry, whose swatch shows each shape once.

@@ -18,7 +18,8 @@ const (
 	Fill    Shape = "fill"    // a polygon for each piece
 	Symbols Shape = "symbols" // Symbol at each point
 	Notes   Shape = "notes"
-	Cells   Shape = "cells" // of Grid
+	Cells   Shape = "cells"  // of Grid
+	Facets  Shape = "facets" // the marks in Parts, which may be rasterised together
 )
 
 // Mark is something to paint. Its places are fractions of Area, and its lengths are in points.
@@ -33,6 +34,9 @@ type Mark struct {
 	Symbol Symbol
 	Notes  []Note
 	Grid   *Grid
+	Parts  []Mark
+	// Exact is set on the pixels of a picture, which must not be simplified.
+	Exact bool
 }
 
 // Symbol is a small drawing around a point: Lines, or else a circle.

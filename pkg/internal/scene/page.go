@@ -1,9 +1,12 @@
 package scene
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
+	"strings"
 
 	"example.org/itinera/pkg/internal/markup"
 	"example.org/itinera/pkg/internal/typeface"
@@ -13,6 +16,8 @@ const (
 	pageWidth     = 504 // 7 inches, the width of a journal's two columns
 	minCellWidth  = 120 // a figure of more than four columns grows wider
 	maxDataHeight = 270 // a tall panel that is alone in its row is narrowed to this
+	narrowestData = 15
+	maxPixels     = 1e8
 	// CellPadding is the room around each panel.
 	CellPadding = 5
 )
@@ -53,8 +58,11 @@ type Page struct {
 	// Marks holds everything that is printed, from the back.
 	Marks []Mark
 
-	titleSize, labelSize, tickSize float64
-	legend                         legend // shared by all panels
+	// FontWarning says which characters no font has, if any. It is printed at the foot.
+	FontWarning string
+
+	titleSize, labelSize, tickSize, smallSize float64
+	legend                                    legend // shared by all panels
 }
 
 func (pg *Page) view(p *Panel, width float64) view {
@@ -68,6 +76,9 @@ func (pg *Page) view(p *Panel, width float64) view {
 }
 
 func (sc *Figure) cellWidth(pg *Page) float64 {
+	if sc.Width != 0 {
+		return sc.Width / float64(sc.Columns)
+	}
 	width := max(pageWidth/float64(sc.Columns), minCellWidth)
 	if sc.Columns > 1 {
 		return width
@@ -95,9 +106,39 @@ func (sc *Figure) sharesLegend() bool {
 	})
 }
 
-// LayOut places the panels so that their data areas line up in rows and columns.
-func (sc *Figure) LayOut() *Page {
-	pg := &Page{Density: 2.5, Font: typeface.Default(), Columns: sc.Columns, titleSize: 9.5, labelSize: 9, tickSize: 8}
+// LayOut returns the figure's page.
+func (sc *Figure) LayOut() (*Page, error) {
+	pg, err := sc.layOut("")
+	if err == nil && pg.fontWarning() != "" {
+		return sc.layOut(pg.fontWarning())
+	}
+	return pg, err
+}
+
+func (pg *Page) fontWarning() string {
+	var missing []string
+	for _, m := range pg.Marks {
+		for _, n := range m.Notes {
+			for _, r := range pg.Font.Missing(n.Lines) {
+				if code := fmt.Sprintf("%U", r); len(missing) < 4 && !slices.Contains(missing, code) {
+					missing = append(missing, code)
+				}
+			}
+		}
+	}
+	if missing == nil {
+		return ""
+	}
+	return "no installed font has characters such as " + strings.Join(missing, ", ") +
+		"; install one (for Japanese and Chinese, Noto Sans CJK), or name its file in the figure's Font"
+}
+
+// layOut places the panels so that their data areas line up in rows and columns.
+func (sc *Figure) layOut(fontWarning string) (*Page, error) {
+	pg := &Page{
+		Density: float64(cmp.Or(sc.DPI, 180)) / 72, Font: sc.Font, Columns: sc.Columns, FontWarning: fontWarning,
+		titleSize: cmp.Or(sc.FontSize, 9.5), labelSize: cmp.Or(sc.FontSize, 9), tickSize: cmp.Or(sc.FontSize, 8), smallSize: cmp.Or(sc.FontSize, 7),
+	}
 	width := sc.cellWidth(pg)
 	shared := sc.sharesLegend()
 	if shared {
@@ -115,7 +156,12 @@ func (sc *Figure) LayOut() *Page {
 	for _, column := range columns {
 		sides += column.left + column.right
 	}
-	dataWidth := max(inner-sides/float64(sc.Columns), inner/4)
+	dataWidth := inner - sides/float64(sc.Columns)
+	if sc.Width == 0 {
+		dataWidth = max(dataWidth, inner/4)
+	} else if dataWidth < narrowestData {
+		return nil, fmt.Errorf("Width is %.3g inches, which leaves no room beside the labels; use a larger Width, or fewer Columns, or a smaller FontSize", sc.Width/72)
+	}
 	x := 0.0
 	for j, column := range columns {
 		for i := j; i < len(sc.Panels); i += sc.Columns {
@@ -125,18 +171,24 @@ func (sc *Figure) LayOut() *Page {
 			if p.Frames != nil || p.Z != nil {
 				c.Area.X, c.Area.W = c.Header.X, c.Header.W
 			}
+			if v, isPlot := c.view.(*plotView); isPlot && dataWidth < v.dataWidth { // its neighbours took room
+				v.bottom = newTicks(p.X, ruler{Page: pg, length: dataWidth, horizontal: true})
+			}
 			c.Area.H = c.view.height(c.Area.W)
-			c.title = pg.Font.Wrap(p.Title, pg.titleSize, c.Header.W)
+			c.title = pg.Font.Wrap(markup.Parse(p.Title), pg.titleSize, c.Header.W)
 			if !shared {
 				c.legend = newLegend(pg, p, c.Header.W)
 			}
 		}
 		x += column.left + dataWidth + column.right + 2*CellPadding
 	}
-	pg.Width = math.Round(x/2) * 2 // an even number of points is a whole number of pixels
+	pg.Width = cmp.Or(sc.Width, math.Round(x/2)*2) // an even number of points is a whole number of pixels
 	pg.stackRows()
+	if pixels := pg.Width * pg.Height * pg.Density * pg.Density; pixels > maxPixels && (sc.DPI != 0 || sc.Width != 0) {
+		return nil, fmt.Errorf("Width and DPI make a picture of %.0f million pixels; the limit is %.0f million", pixels/1e6, maxPixels/1e6)
+	}
 	pg.place()
-	return pg
+	return pg, nil
 }
 
 // stackRows sets the page's height and each cell's place below its top.
@@ -157,11 +209,17 @@ func (pg *Page) stackRows() {
 		}
 		depth += top + body + CellPadding
 	}
-	pg.Height = math.Ceil(depth/2) * 2
+	depth += blockHeight(len(pg.footer()), pg.smallSize)
+	pg.Height = pg.snap(math.Ceil(depth/2) * 2)
+}
+
+func (pg *Page) footer() []markup.Label {
+	return pg.Font.Wrap(markup.Parse(pg.FontWarning), pg.smallSize, pg.Width-2*CellPadding)
 }
 
 func (pg *Page) place() {
 	pg.fill(Box{W: pg.Width, H: pg.Height}, Paper, unitSquare)
+	pg.write(Note{At: Vec{CellPadding, 2}, Lines: pg.footer(), Size: pg.smallSize})
 	pg.legend.place(pg, pg.Width/2, pg.Height-CellPadding/2)
 	for i := range pg.Cells {
 		c := &pg.Cells[i]

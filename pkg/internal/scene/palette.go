@@ -1,23 +1,27 @@
 package scene
 
 import (
-	"cmp"
+	"fmt"
 	"image/color"
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot/vg"
+	plotpalette "gonum.org/v1/plot/palette"
+	"gonum.org/v1/plot/palette/moreland"
 )
 
-// Color, Marker, Dash and Side have the values of their namesakes in package figure.
+// Color, ColorMap, Marker, Dash and Side have the values of their namesakes in package figure.
 type (
-	Color  int
-	Marker int
-	Dash   int
-	Side   int
+	Color    int
+	ColorMap int
+	Marker   int
+	Dash     int
+	Side     int
 )
 
 const autoColor, blue, orange, green, red, purple, sky, yellow, black, gray Color = 0, 1, 2, 3, 4, 5, 6, 7, 8, 9
+
+const viridisMap, divergingMap, graysMap ColorMap = 0, 1, 2
 
 const autoMarker, circle, square, triangle, diamond, plus, cross, dot Marker = 0, 1, 2, 3, 4, 5, 6, 7
 
@@ -36,8 +40,13 @@ var (
 		blue: rgb(0x0072b2), orange: rgb(0xe69f00), green: rgb(0x009e73), red: rgb(0xd55e00),
 		purple: rgb(0xcc79a7), sky: rgb(0x56b4e9), yellow: rgb(0xe3d026), black: Ink, gray: rgb(0x808080),
 	}
-	// autoOrder keeps the faintest colour for last.
-	autoOrder = []Color{blue, orange, green, red, purple, sky, black, yellow}
+	// moreColors follows the palette when that runs out. The Color -1 is its
+	// first entry. Most are from Paul Tol's schemes for colour-blind readers.
+	moreColors = []uint32{
+		0x332288, 0x999933, 0x882255, 0x99ddcc, 0x8c510a, 0xffaabb, 0x225522, 0xaa44dd, 0xbbcc33, 0xcc1133, 0xbbbbee, 0xddbb88,
+	}
+	// autoOrder keeps the palette's faintest colour for last.
+	autoOrder = []Color{blue, orange, green, red, purple, sky, black, yellow, -1, -2, -3, -4, -5, -6, -7, -8, -9, -10, -11, -12}
 
 	// viridis samples the colour map of Smith and van der Walt at even steps.
 	viridis = []uint32{
@@ -59,11 +68,11 @@ func (c Color) wrapped() Color {
 }
 
 // NRGBA returns the colour's components.
-func (c Color) NRGBA() color.NRGBA { return palette[c.wrapped()] }
-
-func translucent(c color.NRGBA) color.NRGBA {
-	c.A = uint8(math.Round(255 * shadeOpacity))
-	return c
+func (c Color) NRGBA() color.NRGBA {
+	if c < 0 {
+		return rgb(moreColors[-c-1])
+	}
+	return palette[c.wrapped()]
 }
 
 func blend(a, b color.NRGBA, t float64) color.NRGBA {
@@ -84,15 +93,52 @@ func Ramp(n int) []color.NRGBA {
 
 func rampLevel(fraction float64) int { return int(clamp(fraction)*(rampLevels-1) + 0.5) }
 
-// categoryColors leaves out black, on which curves would not show.
+// colors returns the colour of each level of a scale.
+func (m ColorMap) colors(s *Scale, center float64) ([]color.NRGBA, error) {
+	colors := Ramp(rampLevels)
+	if s.Log && center == 0 {
+		center = 1
+	}
+	// The level that holds the centre is the pale one, so no colour has the wrong sign.
+	middle := math.Round(s.Fraction(center) * (rampLevels - 1))
+	if m == divergingMap && math.IsNaN(middle) {
+		return nil, fmt.Errorf("Center is %v; on a logarithmic scale it must be positive", center)
+	}
+	diverging := moreland.SmoothBlueRed()
+	diverging.SetMax(1)
+	for i := range colors {
+		level := float64(i)
+		switch m {
+		case viridisMap:
+		case graysMap:
+			colors[i] = blend(rgb(0xf0f0f0), rgb(0x202020), level/(rampLevels-1))
+		case divergingMap:
+			reach := max(1, rampLevels-1-middle)
+			if level < middle {
+				reach = middle
+			}
+			c, _ := diverging.At(clamp(s.oriented(0.5 + (level-middle)/reach/2))) // the argument is in range
+			colors[i], _ = color.NRGBAModel.Convert(c).(color.NRGBA)
+		}
+	}
+	return colors, nil
+}
+
+// categoryColors leaves out black, on which curves would not show. Past the
+// listed colours, hues follow each other at the golden angle.
 func categoryColors(n int) []color.NRGBA {
 	order := []Color{blue, orange, green, red, purple, sky, yellow, gray}
 	if n > len(order) {
-		return Ramp(n)
+		order = slices.Concat(order[:7], autoOrder[8:]) // grey is left to a heat map beneath
 	}
 	colors := make([]color.NRGBA, n)
 	for i := range colors {
-		colors[i] = order[i].NRGBA()
+		if i < len(order) {
+			colors[i] = order[i].NRGBA()
+			continue
+		}
+		hue := plotpalette.HSVA{H: math.Mod(float64(i)*math.Phi, 1), S: 0.45 + 0.25*float64(i%3), V: 0.95 - 0.3*float64(i%2), A: 1}
+		colors[i], _ = color.NRGBAModel.Convert(hue).(color.NRGBA)
 	}
 	return colors
 }
@@ -103,132 +149,4 @@ func inkOn(background color.NRGBA) color.NRGBA {
 		return Paper
 	}
 	return Ink
-}
-
-// cloudSize is the number of points past which markers become small dots.
-const cloudSize = 300
-
-// stylist fills in automatic styles, so that a name looks the same in every
-// panel of a figure.
-type stylist struct {
-	colors  map[string]Color
-	markers map[string]Marker
-}
-
-func (st stylist) style(p *Panel) {
-	layers := p.Layers
-	var used []Color
-	for i := range layers {
-		s := &layers[i]
-		if _, known := st.colors[s.Name]; !known && s.Name != "" && s.Color != autoColor {
-			st.colors[s.Name] = s.Color.wrapped()
-		}
-		used = append(used, st.colors[s.Name])
-		if s.Color != autoColor {
-			used = append(used, s.Color.wrapped())
-		}
-	}
-	shapes := 0
-	for i := range layers {
-		s := &layers[i]
-		if s.Color == autoColor && s.Grid == nil {
-			s.Color = st.pickColor(s, used)
-			// An unnamed band belongs to the line that follows it.
-			if s.Kind != Band || s.Name != "" {
-				used = append(used, s.Color)
-			}
-		}
-		if s.Kind == Points {
-			st.pickMarker(s, shapes)
-			shapes++
-		}
-		if s.Marker != autoMarker {
-			s.Marker = (s.Marker-1)%dot + 1
-		}
-		s.Width, s.Size = cmp.Or(s.Width, p.lineWidth(s)), cmp.Or(s.Size, s.markerSize())
-	}
-}
-
-func (st stylist) pickColor(s *Layer, used []Color) Color {
-	if c, known := st.colors[s.Name]; known {
-		return c
-	}
-	switch {
-	case s.Kind == Text || s.Kind == Arrow:
-		return black
-	case s.IsAnnotation():
-		return gray
-	}
-	free := slices.DeleteFunc(slices.Clone(autoOrder), func(c Color) bool { return slices.Contains(used, c) })
-	if len(free) == 0 {
-		free = []Color{autoOrder[len(used)%len(autoOrder)]}
-	}
-	if s.Name == "" {
-		return free[0]
-	}
-	taken := map[Color]bool{}
-	for _, c := range st.colors {
-		taken[c] = true
-	}
-	st.colors[s.Name] = free[max(0, slices.IndexFunc(free, func(c Color) bool { return !taken[c] }))]
-	return st.colors[s.Name]
-}
-
-func (st stylist) pickMarker(s *Layer, index int) {
-	switch {
-	case s.Marker != autoMarker:
-	case len(s.X) > cloudSize:
-		s.Marker = dot
-	case st.markers[s.Name] != autoMarker:
-		s.Marker = st.markers[s.Name]
-	default:
-		s.Marker = Marker(index%int(cross) + 1)
-	}
-	if s.Name != "" {
-		st.markers[s.Name] = s.Marker
-	}
-}
-
-// markerSize makes markers finer as they grow in number.
-func (s *Layer) markerSize() float64 {
-	switch n := len(s.X); {
-	case n > 10000:
-		return 0.8
-	case n > 2000:
-		return 1.2
-	case n > cloudSize:
-		return 2
-	case s.Kind == Line || s.Marker == dot:
-		return 4
-	}
-	return 5
-}
-
-// lineWidth makes a line finer as it grows longer, however many points it has.
-func (p *Panel) lineWidth(s *Layer) float64 {
-	if s.Kind != Line {
-		return 0.8
-	}
-	const longest = 100 // in widths of the plot
-	length, last := 0.0, Vec{math.NaN()}
-	for i := 0; i < len(s.X) && length <= longest; i++ {
-		v := p.Point(s, i)
-		if v.IsShown() && last.IsShown() {
-			length += math.Sqrt(squaredDistance(v, last, last))
-		}
-		last = v
-	}
-	switch {
-	case length > longest:
-		return 0.4
-	case length > 25:
-		return 0.7
-	}
-	return 1.2
-}
-
-// pattern returns the lengths of dashes and spaces for a line of this width.
-func (d Dash) pattern(width float64) []vg.Length {
-	unit := vg.Length(max(width, 0.8))
-	return [...][]vg.Length{nil, {4 * unit, 2 * unit}, {unit, 1.6 * unit}, {5 * unit, 1.6 * unit, unit, 1.6 * unit}}[d]
 }

@@ -2,16 +2,13 @@ package scene
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
-
-	"example.org/itinera/pkg/internal/markup"
 )
 
 // Panel is a plot in a plane or in space, or a grid of binary pictures.
 type Panel struct {
-	Title  markup.Label
+	Title  string
 	Layers []Layer
 	Aspect float64
 
@@ -20,6 +17,9 @@ type Panel struct {
 	Z    *Scale // nil unless the panel is in space
 
 	Azimuth, Elevation float64
+
+	// SharesBars is set if the next panel of the row has the same colour bars.
+	SharesBars bool
 
 	Frames *Frames // nil unless the panel is of pictures
 }
@@ -32,7 +32,7 @@ func (p *Panel) SetAxes(x, y Axis, thirdName string, third Axis) error {
 	if p.Y2, errs[2] = newScale(thirdName, third); thirdName == "Z" {
 		p.Z, p.Y2 = p.Y2, nil
 	}
-	errs[3] = cmp.Or(within("Aspect", cmp.Or(p.Aspect, 1), 0.05, 3), within("Azimuth", p.Azimuth, -360, 360), within("Elevation", p.Elevation, 0, 90))
+	errs[3] = cmp.Or(Within("Aspect", cmp.Or(p.Aspect, 1), 0.05, 3), Within("Azimuth", p.Azimuth, -360, 360), Within("Elevation", p.Elevation, 0, 90))
 	return cmp.Or(errs[:]...)
 }
 
@@ -45,7 +45,7 @@ func (p *Panel) fit() {
 	switch {
 	case p.Z != nil:
 		p.fitRanges(0.02, 0.02)
-	case slices.ContainsFunc(p.Layers, func(s Layer) bool { return s.Text != "" }):
+	case slices.ContainsFunc(p.Layers, func(s Layer) bool { return s.Text != "" && s.Kind != Region }):
 		p.fitRanges(0.06, 0.09) // a note reaches beyond its point
 	default:
 		p.fitRanges(0.03, 0.05)
@@ -63,18 +63,18 @@ func (p *Panel) Add(s Layer) (err error) {
 	if err := s.complete(p.Z != nil); err != nil {
 		return err
 	}
-	if s.Kind == Heatmap || s.Kind == Surface {
+	if s.Kind == Heatmap || s.Kind == Surface || s.Kind == Contour {
 		if s.Grid, err = newGrid(&s, p.X, p.Y); err != nil {
 			return err
 		}
 	}
 	if s.Kind == Heatmap {
-		if p.heatmap() != nil {
-			return errors.New("the plot has a heat map already; use another panel")
-		}
-		if err := s.Grid.colorBy(s.Scale, p.X, p.Y); err != nil {
+		if err := s.Grid.colorBy(&s, p.X, p.Y); err != nil {
 			return err
 		}
+	}
+	if s.Kind == Contour {
+		p.traceContours(&s)
 	}
 	p.Layers = append(p.Layers, s)
 	return nil
@@ -92,22 +92,18 @@ func (p *Panel) drawingOrder() []int {
 	return order
 }
 
-// heatmap returns the panel's heat map, or nil.
-func (p *Panel) heatmap() *Grid {
-	for _, s := range p.Layers {
-		if s.Kind == Heatmap {
-			return s.Grid
-		}
-	}
-	return nil
+func (p *Panel) hasHeatmap() bool {
+	return slices.ContainsFunc(p.Layers, func(s Layer) bool { return s.Kind == Heatmap })
 }
 
-// colorBar returns the scale that a colour bar shows, or nil.
-func (p *Panel) colorBar() *Scale {
-	if g := p.heatmap(); g != nil && !g.IsCategorical() && !g.Scale.Hidden {
-		return g.Scale
+// colorBars returns the heat maps that have a colour bar.
+func (p *Panel) colorBars() (bars []*Grid) {
+	for _, s := range p.Layers {
+		if s.Kind == Heatmap && !s.Grid.IsCategorical() && !s.Scale.Hidden {
+			bars = append(bars, s.Grid)
+		}
 	}
-	return nil
+	return bars
 }
 
 // YOf returns the upright axis that the layer is on.
@@ -168,6 +164,11 @@ func (p *Panel) fitRanges(xMargin, yMargin float64) {
 			p.X.includeFirm(g.XEdges[0], g.XEdges[len(g.X)])
 			p.Y.includeFirm(g.YEdges[0], g.YEdges[len(g.Y)])
 			p.X.stops, p.Y.stops = g.X, g.Y
+		case s.Kind == Band && len(s.Y) > 0: // of a stack, whose Y is a thickness
+			band := *s
+			band.Y = nil
+			p.fitPoints(&band)
+			p.Y.includeFirm(0, 0)
 		default:
 			p.fitPoints(s)
 		}

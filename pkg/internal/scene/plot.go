@@ -87,8 +87,9 @@ func (pg *Page) axisBeside(a Ticks, area Box, x, outward float64) {
 type plotView struct {
 	*Page
 	*Panel
-	bottom, left, right, bar Ticks
-	dataWidth                float64 // an estimate, before the panels are lined up
+	bottom, left, right Ticks
+	bars                []Ticks
+	dataWidth           float64 // an estimate, before the panels are lined up
 }
 
 func newPlotView(pg *Page, p *Panel, width float64) *plotView {
@@ -96,7 +97,10 @@ func newPlotView(pg *Page, p *Panel, width float64) *plotView {
 	// The ticks depend on the room, and the room on the ticks; twice is near enough.
 	for range 2 {
 		upright := ruler{Page: pg, length: v.height(v.dataWidth)}
-		v.left, v.right, v.bar = newTicks(p.Y, upright), newTicks(p.Y2, upright), newTicks(p.colorBar(), upright)
+		v.left, v.right, v.bars = newTicks(p.Y, upright), newTicks(p.Y2, upright), nil
+		for _, g := range p.colorBars() {
+			v.bars = append(v.bars, newTicks(g.Scale, upright))
+		}
 		v.bottom = newTicks(p.X, ruler{Page: pg, length: v.dataWidth, horizontal: true})
 		m := v.margins()
 		v.dataWidth = max(width-m.left-m.right, width/4)
@@ -108,8 +112,10 @@ func (v *plotView) height(width float64) float64 { return v.Aspect * width }
 
 func (v *plotView) margins() margins {
 	m := margins{left: v.left.breadth, right: v.right.breadth, top: v.tickSize / 2, bottom: v.bottom.breadth}
-	if v.colorBar() != nil {
-		m.right += colorBarGap + colorBarWidth + v.bar.breadth
+	for _, bar := range v.bars {
+		if !v.SharesBars {
+			m.right += colorBarGap + colorBarWidth + bar.breadth
+		}
 	}
 	for _, t := range v.bottom.List {
 		before := v.Font.Width(v.tickSize, t.Lines...) / 2
@@ -120,7 +126,7 @@ func (v *plotView) margins() margins {
 		m.left, m.right = max(m.left, before-t.At*v.dataWidth), max(m.right, after-(1-t.At)*v.dataWidth)
 	}
 	// An upright title may be longer than its axis.
-	for _, a := range []Ticks{v.left, v.right, v.bar} {
+	for _, a := range append([]Ticks{v.left, v.right}, v.bars...) {
 		overhang := (v.Font.Width(v.labelSize, a.title...) - v.height(v.dataWidth)) / 2
 		m.top, m.bottom = max(m.top, overhang), max(m.bottom, overhang)
 	}
@@ -129,7 +135,7 @@ func (v *plotView) margins() margins {
 
 // GridLines reports whether the ticks of the x and y axes run across the plot.
 func (p *Panel) GridLines() (x, y bool) {
-	return p.heatmap() == nil && len(p.X.stops) == 0, p.heatmap() == nil
+	return !p.hasHeatmap() && len(p.X.stops) == 0, !p.hasHeatmap()
 }
 
 func (v *plotView) place(c *Cell) {
@@ -149,9 +155,12 @@ func (v *plotView) place(c *Cell) {
 	v.axisBeside(v.left, area, area.X, -1)
 	v.axisBeside(v.right, area, area.Right(), 1)
 	c.Axes = map[*Scale]Ticks{v.X: v.bottom, v.Y: v.left, v.Y2: v.right}
-	if v.colorBar() != nil {
-		c.Axes[v.colorBar()] = v.bar
-		v.placeColorBar(v.snapped(Box{area.Right() + v.right.breadth + colorBarGap, area.Y, colorBarWidth, area.H}))
+	x := area.Right() + v.right.breadth
+	for i, g := range v.colorBars() {
+		if c.Axes[g.Scale] = v.bars[i]; !v.SharesBars {
+			v.placeColorBar(v.snapped(Box{x + colorBarGap, area.Y, colorBarWidth, area.H}), g, v.bars[i])
+			x += colorBarGap + colorBarWidth + v.bars[i].breadth
+		}
 	}
 }
 
@@ -170,12 +179,12 @@ func (v *plotView) placeGrid(area Box) {
 	}
 }
 
-func (v *plotView) placeColorBar(bar Box) {
+func (v *plotView) placeColorBar(bar Box, g *Grid, ticks Ticks) {
 	// Each level reaches to the top, under the next, so that no seams show.
-	for level, paint := range v.heatmap().Colors {
+	for level, paint := range g.Colors {
 		foot := v.snap(bar.H * float64(level) / rampLevels)
 		v.fill(Box{bar.X, bar.Y + foot, bar.W, bar.H - foot}, paint, unitSquare)
 	}
 	v.stroke(bar, Ink, frameWidth, unitSquare)
-	v.axisBeside(v.bar, bar, bar.Right(), 1)
+	v.axisBeside(ticks, bar, bar.Right(), 1)
 }

@@ -1,13 +1,9 @@
 package scene
 
 import (
-	"image"
-	"image/draw"
 	"maps"
 	"math"
 	"slices"
-
-	"golang.org/x/image/vector"
 )
 
 // FineTolerance is a displacement, as a fraction of the range, that print does not show.
@@ -90,6 +86,9 @@ func squaredDistance(v, a, b Vec) float64 {
 // Simplified returns the mark's pieces without the detail that is finer than
 // tolerance. It fails if more than limit points would remain.
 func (m Mark) Simplified(tolerance float64, limit int) (pieces [][]Vec, ok bool) {
+	if m.Exact {
+		return m.Pieces, true
+	}
 	for _, piece := range m.Pieces {
 		if m.Shape == Stroke && !slices.ContainsFunc(piece, func(v Vec) bool { return v[2] != 0 }) {
 			piece = envelope(piece)
@@ -126,65 +125,4 @@ func Sample(n int, point func(i int) Vec, limit int) []int {
 		kept = slices.Sorted(maps.Values(best))
 	}
 	return kept
-}
-
-// Cover returns the pixels of a w by h picture of the mark's area in which its
-// points lie, through which its lines pass, or which its polygons fill.
-func (m Mark) Cover(w, h int) *image.Alpha {
-	cover := image.NewAlpha(image.Rect(0, 0, w, h))
-	// In fixed point, with 32 bits after the point, and clear of the far edges.
-	pixel := func(v Vec) (x, y int64) {
-		return int64(clamp(v[0]) * (float64(w) - 1e-3) * (1 << 32)), int64(clamp(1-v[1]) * (float64(h) - 1e-3) * (1 << 32))
-	}
-	for _, piece := range m.Pieces {
-		for i, v := range piece {
-			x, y := pixel(v)
-			cover.Pix[int(y>>32)*w+int(x>>32)] = 0xff
-			if m.Shape != Stroke || i == 0 {
-				continue
-			}
-			x0, y0 := pixel(piece[i-1])
-			steps := max(x-x0, x0-x, y-y0, y0-y)>>32 + 1
-			for dx, dy := (x0-x)/steps, (y0-y)/steps; steps > 0; steps-- {
-				x, y = x+dx, y+dy
-				cover.Pix[int(y>>32)*w+int(x>>32)] = 0xff
-			}
-		}
-	}
-	if m.Shape == Fill {
-		r := vector.NewRasterizer(w, h)
-		for _, piece := range m.Pieces {
-			r.MoveTo(float32(piece[0][0]*float64(w)), float32((1-piece[0][1])*float64(h)))
-			for _, v := range piece[1:] {
-				r.LineTo(float32(v[0]*float64(w)), float32((1-v[1])*float64(h)))
-			}
-			r.ClosePath()
-		}
-		r.DrawOp = draw.Src
-		r.Draw(cover, cover.Rect, image.Opaque, image.Point{})
-	}
-	return cover
-}
-
-// Stamp returns the pixels that the mark paints around each pixel of its
-// cover, at the given pixels a point.
-func (m Mark) Stamp(density float64) []image.Point {
-	pixels, pen := []image.Point{{}}, m.Width/2
-	reach := int(math.Ceil((m.Symbol.Reach() + pen) * density))
-	for i := range (2*reach + 1) * (2*reach + 1) {
-		p := image.Pt(i%(2*reach+1)-reach, i/(2*reach+1)-reach)
-		// Off the centre by a little, so that stamps can have even widths too.
-		v := Vec{(float64(p.X) + 0.25) / density, -(float64(p.Y) + 0.25) / density}
-		beyond := math.Hypot(v[0], v[1]) - m.Symbol.Radius
-		covered := m.Symbol.Lines == nil && beyond <= pen && (pen == 0 || beyond >= -pen)
-		for _, line := range m.Symbol.Lines {
-			for j := 1; j < len(line); j++ {
-				covered = covered || squaredDistance(v, line[j-1], line[j]) <= pen*pen
-			}
-		}
-		if covered {
-			pixels = append(pixels, p)
-		}
-	}
-	return pixels[min(1, len(pixels)-1):]
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"example.org/itinera/pkg/internal/check"
 )
@@ -16,6 +17,7 @@ type Axis struct {
 	Ticks    []float64
 	Names    []string
 	Hidden   bool
+	Reversed bool
 }
 
 // Scale is an axis with its range worked out. It maps values to fractions of
@@ -26,8 +28,7 @@ type Scale struct {
 
 	// What the data asks for, until settle is called.
 	least, most float64
-	firmLeast   float64 // an end that a heat map or the foot of a bar sets gets no margin
-	firmMost    float64
+	firm        []float64 // an end that a heat map or the foot of a bar sets gets no margin
 	fractional  bool      // some value is not a whole number
 	stops       []float64 // positions of cells or bars, which make natural ticks
 }
@@ -50,7 +51,7 @@ func newScale(field string, a Axis) (*Scale, error) {
 	if err := a.validate(); err != nil {
 		return nil, fmt.Errorf("%s.%w", field, err)
 	}
-	s := &Scale{Axis: a, least: math.Inf(1), most: math.Inf(-1), firmLeast: math.NaN(), firmMost: math.NaN()}
+	s := &Scale{Axis: a, least: math.Inf(1), most: math.Inf(-1)}
 	if len(a.Names) > 0 {
 		s.include(a.Ticks...)
 	}
@@ -97,7 +98,14 @@ func (s *Scale) Value(t float64) float64 {
 // Fraction returns 0 at the start of the range and 1 at its end, or NaN for a gap.
 func (s *Scale) Fraction(v float64) float64 {
 	const far = 1e12 // keeps the arithmetic of clipping finite
-	return max(-far, min((s.transform(v)-s.Lo)/(s.Hi-s.Lo), far))
+	return s.oriented(max(-far, min((s.transform(v)-s.Lo)/(s.Hi-s.Lo), far)))
+}
+
+func (s *Scale) oriented(fraction float64) float64 {
+	if s.Reversed {
+		return 1 - fraction
+	}
+	return fraction
 }
 
 // admits reports whether the value is no gap, and is within the fixed ends.
@@ -118,7 +126,7 @@ func (s *Scale) include(values ...float64) {
 func (s *Scale) includeFirm(lo, hi float64) {
 	fractional := s.fractional
 	s.include(lo, hi)
-	s.firmLeast, s.firmMost, s.fractional = lo, hi, fractional
+	s.firm, s.fractional = append(s.firm, lo, hi), fractional
 }
 
 // settle fixes the range, leaving the given share of it free at fitted ends.
@@ -147,10 +155,10 @@ func (s *Scale) settle(margin float64) {
 	} else if len(s.Names) > 0 {
 		pad = max(pad, min(0.4, margin*10)*(hi-lo)/float64(len(s.Names)))
 	}
-	if !fixedLo && (flat || s.least != s.firmLeast) {
+	if !fixedLo && (flat || !slices.Contains(s.firm, s.least)) {
 		lo -= pad
 	}
-	if flat && fixedLo || !fixedHi && (flat || s.most != s.firmMost) {
+	if flat && fixedLo || !fixedHi && (flat || !slices.Contains(s.firm, s.most)) {
 		hi += pad
 	}
 	s.Lo, s.Hi = lo, hi

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"flag"
+	"image/color"
 	"log"
 	"math"
 	"slices"
@@ -149,7 +150,7 @@ func TestANameKeepsItsColourAcrossPanels(t *testing.T) {
 	sc := New([]*Panel{
 		plotOf(t, Layer{Kind: Line, Name: "a"}, Layer{Kind: Line, Name: "b"}, Layer{Kind: Line, Name: "c", Color: blue}),
 		plotOf(t, Layer{Kind: Band, Name: "b"}, Layer{Kind: Line, Name: "d"}, Layer{Kind: Line, Name: "a"}),
-	}, 0)
+	}, Format{})
 	var got []Color
 	for _, s := range slices.Concat(sc.Panels[0].Layers, sc.Panels[1].Layers) {
 		got = append(got, s.Color)
@@ -163,10 +164,48 @@ func TestOnlyEqualColorBarsAreShared(t *testing.T) {
 	upTo := func(most float64) *Panel {
 		return plotOf(t, Layer{Kind: Heatmap, X: []float64{0, 1}, Y: []float64{0, 0}, Z: []float64{0, most}})
 	}
-	sc := New([]*Panel{upTo(1), upTo(1), upTo(1), upTo(1), upTo(2)}, 0)
+	sc := New([]*Panel{upTo(1), upTo(1), upTo(1), upTo(1), upTo(2)}, Format{})
 	for i, want := range []bool{false, false, true, true, true} {
-		if got := sc.Panels[i].colorBar() != nil; got != want {
+		if got := !sc.Panels[i].SharesBars; got != want {
 			t.Errorf("panel %d has a colour bar: %v", i, got)
 		}
+	}
+}
+
+func TestLinesOfAPlotShareAWidth(t *testing.T) {
+	zigzag := slices.Repeat([]float64{0, 1}, 500)
+	p := plotOf(t, Layer{Kind: Line, Y: []float64{0, 1}}, Layer{Kind: Line, Y: zigzag}, Layer{Kind: Line, Y: zigzag, Width: 3})
+	if New([]*Panel{p}, Format{}); p.Layers[0].Width != p.Layers[1].Width || p.Layers[2].Width != 3 {
+		t.Errorf("the widths are %v, %v and %v", p.Layers[0].Width, p.Layers[1].Width, p.Layers[2].Width)
+	}
+}
+
+func TestCategoriesHaveColoursOfTheirOwn(t *testing.T) {
+	seen := map[color.NRGBA]bool{}
+	for _, c := range categoryColors(64) {
+		seen[c] = true
+	}
+	if len(seen) != 64 {
+		t.Errorf("64 categories have %d colours", len(seen))
+	}
+}
+
+func TestCoverHasThePolygonsArea(t *testing.T) {
+	// The outline adds up to a pixel along the two slanting sides.
+	cover := Mark{Shape: Fill, Pieces: [][]Vec{{{0, 0}, {1, 0}, {0.3, 1}}}}.Cover(1000, 1000)
+	if count := bytes.Count(cover.Pix, []byte{0xff}); count < 500000 || count > 502000 || cover.AlphaAt(10, 10).A != 0 {
+		t.Errorf("a triangle covers %d of a million pixels", count)
+	}
+}
+
+func TestRegionLabelIsInside(t *testing.T) {
+	// The centroid of this U lies outside it, and its right arm is the widest part.
+	p := plotOf(t, Layer{Kind: Region, Text: "A", X: []float64{0, 10, 10, 7, 7, 1, 1, 0}, Y: []float64{0, 0, 10, 10, 1, 1, 10, 10}})
+	pg, err := New([]*Panel{p}, Format{Font: typeface.Default()}).LayOut()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if at := pg.Cells[0].Data[1].Notes[0].At; math.Abs(at[0]-p.X.Fraction(8.5)) > 0.03 {
+		t.Errorf("the label stands at %v", at)
 	}
 }

@@ -234,13 +234,14 @@ func (v *spaceView) placeSurfaces(area Box) {
 	// Over a grid, the order along the floor is the order of occlusion.
 	depth := func(f facet) float64 { return Vec{f.centre[0], f.centre[1], 1e-6 * f.centre[2]}.dot(v.toViewer) }
 	slices.SortStableFunc(facets, func(a, b facet) int { return cmp.Compare(depth(a), depth(b)) })
-	colors := Ramp(rampLevels)
+	colors, first := Ramp(rampLevels), len(v.Marks)
 	for _, f := range facets {
-		outline, paint := v.projectAll(append(f.corners, f.corners[0])...), colors[rampLevel(f.centre[2])]
+		outline, paint := v.projectAll(append(f.corners, f.corners[0])...), colors[rampLevel(v.Z.oriented(f.centre[2]))]
 		v.fill(area, paint, outline)
 		if f.meshed {
 			paint = blend(paint, inkOn(paint), 0.3)
 		}
 		v.stroke(area, paint, 0.3, outline)
 	}
+	v.Marks = append(v.Marks[:first], Mark{Shape: Facets, Area: area, Parts: slices.Clone(v.Marks[first:])})
 }

@@ -12,10 +12,10 @@ import (
 
 // Tick is a mark on an axis. A minor one has no label.
 type Tick struct {
-	At     float64 // a fraction of the range
-	Label  markup.Label
-	Lines  []markup.Label // the label, broken to fit
-	length float64
+	At            float64 // a fraction of the range
+	Label         markup.Label
+	Lines         []markup.Label // the label, broken to fit
+	value, length float64
 }
 
 // ruler says how much room an axis has for its ticks, in points.
@@ -81,8 +81,11 @@ func (s *Scale) ticksAt(values []float64, name func(i int) string) []Tick {
 	var ticks []Tick
 	for i, v := range values {
 		if at := s.Fraction(v); inRange(at) {
-			label := markup.Parse(name(i))
-			ticks = append(ticks, Tick{At: clamp(at), Label: label, length: tickLength / 2.0 * float64(1+min(len(label), 1))})
+			t := Tick{At: clamp(at), Label: markup.Parse(name(i)), value: v, length: tickLength}
+			if t.Label == nil {
+				t.length /= 2
+			}
+			ticks = append(ticks, t)
 		}
 	}
 	return ticks

@@ -2,7 +2,10 @@
 package typeface
 
 import (
+	"bytes"
+	"slices"
 	"sync"
+	"unicode"
 
 	"codeberg.org/go-fonts/dejavu/dejavusans"
 	"golang.org/x/image/font"
@@ -13,37 +16,87 @@ import (
 	"example.org/itinera/pkg/internal/markup"
 )
 
-// Font is a typeface. It is safe for concurrent use.
+// Font takes each character from the first face that has it: its own, DejaVu
+// Sans, or one that is installed. It is safe for concurrent use.
 type Font struct {
-	face   *sfnt.Font
-	glyphs sync.Map // of Glyph, by rune
+	faces     []*Face
+	installed func() []*Face
+	glyphs    sync.Map // of *Glyph, by rune
 }
 
 // Default returns DejaVu Sans, which is built in.
 var Default = sync.OnceValue(func() *Font {
-	face, err := sfnt.Parse(dejavusans.TTF)
+	face, err := newFace(bytes.NewReader(dejavusans.TTF), func() ([]byte, error) { return bytes.Clone(dejavusans.TTF), nil })
 	if err != nil {
 		panic("figure: the built-in font is damaged: " + err.Error())
 	}
-	return &Font{face: face}
+	return &Font{faces: []*Face{face}, installed: sync.OnceValue(func() []*Face { return facesIn(fontFolders()) })}
 })
+
+// Load reads a font file. The empty name stands for the default.
+func Load(name string) (*Font, error) {
+	if name == "" {
+		return Default(), nil
+	}
+	face, err := openFace(name)
+	if err != nil {
+		return nil, err
+	}
+	return &Font{faces: []*Face{face, Default().faces[0]}, installed: Default().installed}, nil
+}
 
 // Glyph is a character at size 1.
 type Glyph struct {
 	Outline vg.Path
 	Advance float64
+	Face    *Face
+	Missing bool // no face has it, and the outline is a box
 }
 
 // Glyph returns the character's shape.
-func (f *Font) Glyph(r rune) Glyph {
+func (f *Font) Glyph(r rune) *Glyph {
 	known, _ := f.glyphs.Load(r)
-	g, ok := known.(Glyph)
-	if !ok {
-		index, _ := f.face.GlyphIndex(nil, r) // 0 is the box that stands for a missing character
-		g, _ = loadGlyph(f.face, index)
-		f.glyphs.Store(r, g)
+	g, ok := known.(*Glyph)
+	if ok {
+		return g
 	}
+	if g = findGlyph(f.faces, r); g == nil && unicode.In(r, unicode.Cf, unicode.Variation_Selector) {
+		g = &Glyph{Face: f.faces[0]} // it is invisible anyway
+	}
+	if g == nil {
+		g = findGlyph(f.installed(), r)
+	}
+	if g == nil {
+		box, _ := loadGlyph(Default().faces[0].font, 0)
+		g = &Glyph{Outline: box.Outline, Advance: box.Advance, Face: Default().faces[0], Missing: true}
+	}
+	f.glyphs.Store(r, g)
 	return g
+}
+
+func findGlyph(faces []*Face, r rune) *Glyph {
+	for _, face := range faces {
+		if index, err := face.font.GlyphIndex(nil, r); err == nil && index != 0 {
+			// Fonts of coloured pictures have no outlines.
+			if g, err := loadGlyph(face.font, index); err == nil && (g.Outline != nil || unicode.IsSpace(r) || face == faces[0]) {
+				g.Face = face
+				return &g
+			}
+		}
+	}
+	return nil
+}
+
+// Missing returns the characters of the lines that no face has.
+func (f *Font) Missing(lines []markup.Label) (missing []rune) {
+	for _, run := range slices.Concat(lines...) {
+		for _, r := range run.Text {
+			if f.Glyph(r).Missing {
+				missing = append(missing, r)
+			}
+		}
+	}
+	return missing
 }
 
 func loadGlyph(face *sfnt.Font, index sfnt.GlyphIndex) (g Glyph, err error) {
@@ -117,16 +170,37 @@ func (f *Font) Wrap(l markup.Label, size, width float64) []markup.Label {
 	}
 	var lines []markup.Label
 	for _, paragraph := range l.Split("\n") {
-		words := paragraph.Split(" ")
-		line := words[0]
-		for _, word := range words[1:] {
-			longer := markup.Join(line, markup.Label{{Text: " "}}, word)
-			if len(line) > 0 && f.Width(size, longer) > width {
-				lines, longer = append(lines, line), word
+		var line markup.Label
+		for i, word := range paragraph.Split(" ") {
+			for j, part := range unbreakable(word) {
+				var space markup.Label
+				if i > 0 && j == 0 {
+					space = markup.Label{{Text: " "}}
+				}
+				longer := markup.Join(line, space, part)
+				if len(line) > 0 && f.Width(size, longer) > width {
+					lines, longer = append(lines, line), part
+				}
+				line = longer
 			}
-			line = longer
 		}
 		lines = append(lines, line)
 	}
 	return lines
+}
+
+// unbreakable cuts a word before each Chinese or Japanese character, since those scripts have no spaces.
+func unbreakable(word markup.Label) []markup.Label {
+	parts := []markup.Label{nil}
+	for _, run := range word {
+		start := 0
+		for i, r := range run.Text {
+			if r >= 0x2e80 && run.Level == markup.Baseline && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana) {
+				parts[len(parts)-1] = markup.Join(parts[len(parts)-1], markup.Label{{Text: run.Text[start:i]}})
+				parts, start = append(parts, nil), i
+			}
+		}
+		parts[len(parts)-1] = append(parts[len(parts)-1], markup.Run{Text: run.Text[start:], Level: run.Level})
+	}
+	return parts
 }

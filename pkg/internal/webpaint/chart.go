@@ -40,13 +40,17 @@ type panel struct {
 	Title  markup.Label    `json:"title,omitempty"`
 	Legend []entry         `json:"legend,omitempty"`
 	Aspect float64         `json:"aspect"`
-	Left   float64         `json:"left"` // margins, in pixels
+	Width  float64         `json:"width"` // of the data area in print, in pixels
+	Left   float64         `json:"left"`  // margins, in pixels
 	Right  float64         `json:"right"`
 	Axes   map[string]axis `json:"axes,omitempty"`
 	View   []float64       `json:"view,omitempty"`
-	Probes []probe         `json:"probes,omitempty"`
-	Frames *frames         `json:"frames,omitempty"`
-	Option map[string]any  `json:"option"`
+	// Thinned is set if the chart holds less than all of the data.
+	Thinned    bool           `json:"thinned,omitempty"`
+	SharesBars bool           `json:"sharesBars,omitempty"`
+	Probes     []probe        `json:"probes,omitempty"`
+	Frames     *frames        `json:"frames,omitempty"`
+	Option     map[string]any `json:"option"`
 }
 
 // axis has coordinates in the chart that run from From to To. The coordinate c
@@ -82,6 +86,7 @@ type frames struct {
 	Rows    int            `json:"rows"`
 	Cols    int            `json:"cols"`
 	Columns int            `json:"columns"`
+	Printed int            `json:"printed"` // the number of frames in the PNG
 	Play    bool           `json:"play,omitempty"`
 	Labels  []markup.Label `json:"labels"`
 	Colors  []string       `json:"colors"`
@@ -97,7 +102,7 @@ func Script(pg *scene.Page) (string, error) {
 	}
 	files := []string{"common", "loader", "figure"}
 	for _, c := range pg.Cells {
-		p := newPanel(c)
+		p := newPanel(c, probeLimit(pg))
 		if f.Panels = append(f.Panels, p); !slices.Contains(files, p.Kind) {
 			files = append(files, p.Kind)
 		}
@@ -120,11 +125,12 @@ func Script(pg *scene.Page) (string, error) {
 	return b.String(), nil
 }
 
-func newPanel(c scene.Cell) panel {
+func newPanel(c scene.Cell, probeLimit int) panel {
 	p := panel{
-		Title: c.Title, Aspect: c.Aspect, Axes: map[string]axis{}, Probes: probes(c),
-		Left: math.Round((c.Area.X - c.Header.X) * Scale), Right: math.Round((c.Header.Right() - c.Area.Right()) * Scale),
+		Title: markup.Parse(c.Title), Aspect: c.Aspect, Axes: map[string]axis{}, SharesBars: c.SharesBars,
+		Width: math.Round(c.Area.W * Scale), Left: math.Round((c.Area.X - c.Header.X) * Scale), Right: math.Round((c.Header.Right() - c.Area.Right()) * Scale),
 	}
+	p.Probes, p.Thinned = probes(c, probeLimit)
 	for _, e := range c.Legend() {
 		p.Legend = append(p.Legend, entry{Label: markup.Parse(e.Name), Layers: e.Layers, Swatch: swatch(e)})
 	}
@@ -144,7 +150,8 @@ func newPanel(c scene.Cell) panel {
 		p.Kind, chart = "plot", plotChart(c)
 	}
 	for _, m := range c.Data {
-		chart.MultiSeries = append(chart.MultiSeries, newSeries(c, m))
+		series, thinned := newSeries(c, m)
+		chart.MultiSeries, p.Thinned = append(chart.MultiSeries, series), p.Thinned || thinned
 	}
 	chart.Animation, chart.Legend.Show = opts.Bool(false), opts.Bool(false)
 	p.Option = chart.JSON()
@@ -160,9 +167,9 @@ func opacity(c color.NRGBA) float64 { return scene.Rounded(float64(c.A)/0xff, 2)
 
 func plotChart(c scene.Cell) *charts.BaseConfiguration {
 	chart := charts.NewLine()
-	line := &opts.AxisLine{Show: opts.Bool(true), OnZero: opts.Bool(false), LineStyle: &opts.LineStyle{Color: css(scene.Ink)}}
+	line := &opts.AxisLine{Show: opts.Bool(true), OnZero: opts.Bool(false)}
 	grid := func(shown bool) *opts.SplitLine {
-		return &opts.SplitLine{Show: opts.Bool(shown), LineStyle: &opts.LineStyle{Color: css(scene.GridColor)}}
+		return &opts.SplitLine{Show: opts.Bool(shown)}
 	}
 	acrossX, acrossY := c.GridLines()
 	upright := func(s *scene.Scale) opts.YAxis {
@@ -184,6 +191,9 @@ func newAxis(s *scene.Scale, ticks scene.Ticks) axis {
 	a.Unit = math.Pow10(int(math.Floor(math.Log10(s.Hi - s.Lo))))
 	a.Origin = math.Round(s.Lo/a.Unit/100) * 100 * a.Unit
 	a.From, a.To = (s.Lo-a.Origin)/a.Unit, (s.Hi-a.Origin)/a.Unit
+	if s.Reversed {
+		a.Unit, a.From, a.To = -a.Unit, -a.To, -a.From
+	}
 	if ticks.Slanted {
 		a.Slant = scene.SlantDegrees
 	}
@@ -221,7 +231,7 @@ func swatch(e scene.Entry) string {
 }
 
 func newFrames(f *scene.Frames) *frames {
-	web := &frames{Rows: f.Rows, Cols: f.Cols, Columns: f.PerRow, Play: f.Play}
+	web := &frames{Rows: f.Rows, Cols: f.Cols, Columns: f.PerRow, Play: f.Play, Printed: f.Printed}
 	var bits []int
 	for i, frame := range f.Bits {
 		web.Labels, web.Colors = append(web.Labels, markup.Parse(f.Labels[i])), append(web.Colors, css(f.Colors[i].NRGBA()))

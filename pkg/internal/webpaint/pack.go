@@ -16,11 +16,17 @@ import (
 // number is written as null if it is not finite.
 type number float64
 
-func (n number) MarshalJSON() ([]byte, error) {
-	if !check.IsFinite(float64(n)) {
-		return []byte("null"), nil
+func (n number) MarshalJSON() ([]byte, error) { return n.appendTo(nil), nil }
+
+func (n number) appendTo(text []byte) []byte {
+	switch v := float64(n); {
+	case !check.IsFinite(v):
+		return append(text, "null"...)
+	case v == math.Trunc(v) && math.Abs(v) < 1e15:
+		return strconv.AppendInt(text, int64(v), 10)
+	default:
+		return strconv.AppendFloat(text, v, 'g', -1, 64)
 	}
-	return strconv.AppendFloat(nil, float64(n), 'g', -1, 64), nil
 }
 
 func numbers(digits int, values ...float64) []number {
@@ -31,12 +37,32 @@ func numbers(digits int, values ...float64) []number {
 	return converted
 }
 
+// readings rounds values on a scale to the given digits, and to as many more as
+// its range is narrow. Whole numbers stay whole.
+func readings(s *scene.Scale, digits int, values []float64) packed {
+	lo, hi := s.Value(s.Lo), s.Value(s.Hi)
+	if narrowness := math.Log10(max(math.Abs(lo), math.Abs(hi)) / (hi - lo)); narrowness > 0 {
+		digits = min(digits+int(math.Round(narrowness)), 15)
+	}
+	rounded := numbers(digits, values...)
+	for i, v := range values {
+		if v == math.Trunc(v) && math.Abs(v) < 1e15 {
+			rounded[i] = number(v)
+		}
+	}
+	return pack(rounded)
+}
+
 // packed is a JSON array of numbers; or, if that is long, a string that holds
 // it compressed by zlib, in base64.
 type packed = json.RawMessage
 
 func pack[T int | number](values []T) packed {
-	text, _ := json.Marshal(append([]T{}, values...)) // both types always marshal
+	text := []byte("[")
+	for _, v := range values {
+		text = append(number(v).appendTo(text), ',')
+	}
+	text = append(bytes.TrimSuffix(text, []byte(",")), ']')
 	if len(text) < 400 {
 		return text
 	}

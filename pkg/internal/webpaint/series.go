@@ -2,7 +2,6 @@ package webpaint
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -18,7 +17,6 @@ const (
 	maxExactPoints = 3000  // up to here no point is dropped
 	vertexBudget   = 24000 // of simplified lines
 	cloudBudget    = 64000 // bytes
-	maxCells       = 256 * 256
 	spaceBudget    = 15000 // points
 	maxSpacePieces = 300   // each is a series of its own
 	exactMesh      = 1 << 20
@@ -49,17 +47,6 @@ type note struct {
 	Size   float64      `json:"size"`
 	Color  string       `json:"color"`
 	Halo   bool         `json:"halo,omitempty"`
-}
-
-type grid struct {
-	X      []number `json:"x"`
-	Y      []number `json:"y"`
-	Z      packed   `json:"z"`
-	XEdges []number `json:"xEdges,omitempty"`
-	YEdges []number `json:"yEdges,omitempty"`
-	Levels packed   `json:"levels,omitempty"`
-	Colors []string `json:"colors"`
-	Scale  *axis    `json:"scale,omitempty"`
 }
 
 func pixels[L ~float64](lengths ...L) []float64 {
@@ -105,21 +92,23 @@ func largeLayers(c scene.Cell) int {
 }
 
 // newSeries gives lines and symbols to ECharts' own series, and the rest to a custom one.
-func newSeries(c scene.Cell, m scene.Mark) charts.SingleSeries {
+// It reports whether it left anything out.
+func newSeries(c scene.Cell, m scene.Mark) (s charts.SingleSeries, thinned bool) {
 	data, width := &mark{Shape: m.Shape, Layer: m.Layer, Dashes: pixels(m.Dashes...), Toward: m.Symbol.Toward}, float32(pixels(m.Width)[0])
-	s := charts.SingleSeries{Type: "custom", Data: data, ItemStyle: &opts.ItemStyle{Color: css(m.Color), Opacity: opts.Float(float32(opacity(m.Color)))}}
+	s = charts.SingleSeries{Type: "custom", Data: data, ItemStyle: &opts.ItemStyle{Color: css(m.Color), Opacity: opts.Float(float32(opacity(m.Color)))}}
 	if c.Layers[m.Layer].Right {
 		s.YAxisIndex = 1
 	}
 	switch m.Shape {
 	case scene.Cells:
-		data.Grid = newGrid(c, m.Grid)
+		data.Grid, thinned = newGrid(c, m.Grid)
 	case scene.Notes:
 		for _, n := range m.Notes {
 			data.Notes = append(data.Notes, note{numbers(6, n.At[:2]...), pixels(n.Offset[:2]...), joinLines(n.Lines), pixels(n.Size)[0], css(n.Color), n.Halo})
 		}
 	default:
 		data.setPoints(c, m)
+		thinned = data.Mesh != exactMesh
 	}
 	switch data.Shape {
 	case scene.Stroke:
@@ -135,7 +124,7 @@ func newSeries(c scene.Cell, m scene.Mark) charts.SingleSeries {
 	default:
 		s.SymbolSize = pixels(max(m.Width, 2*m.Symbol.Reach()))[0]
 	}
-	return s
+	return s, thinned
 }
 
 // setPoints packs a small mark whole, and otherwise as finely as its budget allows.
@@ -176,60 +165,4 @@ func (data *mark) setPoints(c scene.Cell, m scene.Mark) {
 			return
 		}
 	}
-}
-
-func newGrid(c scene.Cell, g *scene.Grid) *grid {
-	limit, colors := maxCells, g.Colors
-	if c.Z != nil {
-		limit, colors = scene.MaxSurfaceNodes, scene.Ramp(11)
-	}
-	g = g.Thinned(limit)
-	digits := 6
-	if len(g.Z) > 5000 && c.Z == nil {
-		digits = 3
-	}
-	web := &grid{X: numbers(12, g.X...), Y: numbers(12, g.Y...), Z: pack(numbers(digits, g.Z...))}
-	for _, paint := range colors {
-		web.Colors = append(web.Colors, css(paint))
-	}
-	if c.Z == nil {
-		levels := make([]int, len(g.Z))
-		for i, z := range g.Z {
-			levels[i] = g.Level(z)
-		}
-		scale := newAxis(g.Scale, c.Axes[g.Scale])
-		web.Levels, web.XEdges, web.YEdges, web.Scale = pack(levels), numbers(5, g.XEdges...), numbers(5, g.YEdges...), &scale
-	}
-	return web
-}
-
-// probe holds points of a layer for tooltips to show.
-type probe struct {
-	Layer int          `json:"layer"`
-	Label markup.Label `json:"label,omitempty"`
-	Right bool         `json:"right,omitempty"`
-	Shift float64      `json:"shift,omitempty"`
-	// Columns holds the values of x, y, z, and the lower and upper ends.
-	Columns [5]packed `json:"columns"`
-}
-
-func probes(c scene.Cell) []probe {
-	var all []probe
-	for i := range c.Layers {
-		s := &c.Layers[i]
-		if s.IsAnnotation() || s.Kind == scene.Region || s.Grid != nil {
-			continue
-		}
-		p := probe{Layer: i, Label: markup.Parse(s.Name), Right: s.Right, Shift: c.Shift(s)}
-		kept := scene.Sample(len(s.X), func(i int) scene.Vec { return c.Point(s, i) }, max(300, maxExactPoints/len(c.Layers)))
-		for k, values := range [][]float64{s.X, s.Y, s.Z, s.Lower, s.Upper} {
-			var column []float64
-			for _, j := range kept[:min(len(kept), len(values))] {
-				column = append(column, values[j])
-			}
-			p.Columns[k] = pack(numbers(int(math.Max(6, 12-float64(len(kept)/50))), column...))
-		}
-		all = append(all, p)
-	}
-	return all
 }
