@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/notebook"
 )
 
@@ -97,4 +98,13 @@ func ExamplePlusMinus() {
 func ExampleShowMath() {
 	notebook.ShowMath(`x_{n+1} = r x_n (1 - x_n)`)
 	// Output: x_{n+1} = r x_n (1 - x_n)
+}
+
+func ExampleShowMap() {
+	notebook.ShowMap(notebook.Must(dyn.Parse("x' = r*x*(1 - x)\nr = 3.9")))
+	// Output:
+	// \begin{aligned}
+	// x' &= r\,x\,\left(1 - x\right) \\
+	// r &= 3.9
+	// \end{aligned}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/janpfeifer/gonb/gonbui/protocol"
 
+	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/figure"
 )
 
@@ -187,6 +188,8 @@ func TestBadInputEndsTheCellAndNamesTheLine(t *testing.T) {
 		"Claim.ID":            func() { ShowClaims(Claim{}) },
 		"needs a Statement":   func() { ShowClaims(Claim{ID: "a"}) },
 		"has no Verdict":      func() { ShowClaims(Claim{ID: "a", Statement: "b", Criterion: "c", Measured: "d", Verdict: And()}) },
+		"no equations":        func() { ShowMap(dyn.Map{Dim: 1, Func: func(dst, x, _ []float64) { copy(dst, x) }}) },
+		"Map.Func":            func() { ShowMap(dyn.Map{}) },
 		"needs a formula":     func() { ShowMath(" $$ ") },
 		"unescaped $":         func() { ShowMath("a$ <b> $c") },
 		"one assumption":      func() { ShowAssumptions() },
