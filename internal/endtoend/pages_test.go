@@ -72,7 +72,7 @@ func TestPagesServeAReviewer(t *testing.T) {
 
 	t.Run("one click to a failed claim and to its figure, on a phone", func(t *testing.T) {
 		p := needCharts(t)
-		p.Do(chromedp.EmulateViewport(390, 800, chromedp.EmulateMobile, chromedp.EmulateTouch))
+		p.Phone()
 		for link, target := range map[string]string{".statement": "#claim-fails", ".see a": "#fig03"} {
 			p.Open(address("index.html"))
 			followLinks(t, p)
