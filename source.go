@@ -11,7 +11,7 @@ import (
 // one with an apostrophe in its name would stop the build if a pattern or its
 // folder were embedded.
 //
-//go:embed README.md go.mod go.sum source.go source_test.go Dockerfile .dockerignore .gitignore
+//go:embed README.md go.mod go.sum source.go source_test.go cells_test.go Dockerfile .dockerignore .gitignore
 //go:embed cmd data docs internal pkg
 //go:embed notebooks/correlation.ipynb notebooks/feedback.ipynb notebooks/heterogeneity.ipynb
 //go:embed notebooks/itinerancy.ipynb notebooks/targeting.ipynb

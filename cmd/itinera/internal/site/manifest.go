@@ -11,6 +11,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"strings"
 	"time"
 )
 
@@ -165,9 +166,10 @@ func (u *update) notice() string {
 	if len(u.aside) == 0 {
 		return ""
 	}
-	what := u.aside[0]
-	if len(u.aside) > 1 {
-		what += " and " + count(len(u.aside)-1, "more file")
+	const listed = 8
+	what := strings.Join(u.aside[:min(listed, len(u.aside))], ", ")
+	if len(u.aside) > listed {
+		what += " and " + count(len(u.aside)-listed, "more file")
 	}
 	return fmt.Sprintf("moved %s, which may hold your work, to %s", what, u.asideDir)
 }
