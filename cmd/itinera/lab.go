@@ -61,20 +61,20 @@ func (o labOptions) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	scratch, remove, err := filelock.TempDir("", "itinera-")
+	temp, remove, err := filelock.TempDir("", "itinera-")
 	if err != nil {
 		return err
 	}
 	defer remove()
-	script := filepath.Join(scratch, "lab.py")
+	script := filepath.Join(temp, "lab.py")
 	if err := os.WriteFile(script, labScript, 0o600); err != nil {
 		return err
 	}
 
 	ctx := cmd.Context()
 	lab := exec.CommandContext(ctx, tools.Python, append([]string{script}, args...)...)
-	lab.Dir = scratch // in the workspace, Python would import a user's signal.py for its own
-	lab.Env = labEnv(tools.Env, scratch)
+	lab.Dir = temp // in the workspace, Python would import a user's signal.py for its own
+	lab.Env = labEnv(tools.Env, temp)
 	lab.Stdout, lab.Stderr = cmd.OutOrStdout(), cmd.ErrOrStderr()
 	// Jupyter answers Ctrl-C with a question, so it is told to stop through its input.
 	lab.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
@@ -104,12 +104,12 @@ func prepareLab(cmd *cobra.Command) (root string, tools setup.Tools, err error) 
 }
 
 // labEnv shuts out every configuration file and variable of Jupyter's, since
-// several of them can open the server to all, and keeps temporary files in scratch.
-func labEnv(env []string, scratch string) []string {
+// several of them can open the server to all, and keeps temporary files in temp.
+func labEnv(env []string, temp string) []string {
 	env = slices.DeleteFunc(slices.Clone(env), func(entry string) bool {
 		return strings.HasPrefix(entry, "JUPYTER_") && !strings.HasPrefix(entry, "JUPYTER_PATH=") && !strings.HasPrefix(entry, "JUPYTER_DATA_DIR=")
 	})
-	return append(env, "JUPYTER_NO_CONFIG=1", "JUPYTER_RUNTIME_DIR="+scratch, "TMPDIR="+scratch, "PWD="+scratch)
+	return append(env, "JUPYTER_NO_CONFIG=1", "JUPYTER_RUNTIME_DIR="+temp, "TMPDIR="+temp, "PWD="+temp)
 }
 
 func (o labOptions) jupyterArgs(root, assets string) ([]string, error) {
@@ -118,7 +118,8 @@ func (o labOptions) jupyterArgs(root, assets string) ([]string, error) {
 		"--ServerApp.port=" + strconv.Itoa(o.port),
 		"--ServerApp.root_dir=" + root,
 		"--ServerApp.allow_root=True",
-		`--ServerApp.jpserver_extensions={"jupyterlab": True, "jupyter_server_terminals": True}`,
+		`--ServerApp.jpserver_extensions={"jupyterlab": True, "jupyter_lsp": True, "jupyter_server_terminals": True}`,
+		"--LanguageServerManager.autodetect=False", // the kernel completes code itself
 		"--MappingKernelManager.default_kernel_name=gonb",
 		// A cell with several figures passes Jupyter's limit, which drops output.
 		"--ZMQChannelsWebsocketConnection.limit_rate=False",

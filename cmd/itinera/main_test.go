@@ -22,6 +22,8 @@ func TestBadArgumentsAreRefusedBeforeSetUp(t *testing.T) {
 		"lab --ip=":                  "--ip is empty",
 		"lab":                        "not in a workspace",
 		"setup":                      "not in a workspace",
+		"exec":                       "at least 1 arg",
+		"exec jupyter --version":     "not in a workspace",
 		"init":                       "takes one folder",
 		"init my papers":             "quote a name",
 	} {

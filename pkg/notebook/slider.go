@@ -2,18 +2,16 @@ package notebook
 
 import (
 	"context"
+	_ "embed"
 	"errors"
 	"fmt"
 	"html"
 	"math"
 	"os"
-	"time"
 
 	"github.com/janpfeifer/gonb/gonbui"
 	"github.com/janpfeifer/gonb/gonbui/comms"
-	"github.com/janpfeifer/gonb/gonbui/dom"
 	"github.com/janpfeifer/gonb/gonbui/protocol"
-	"github.com/janpfeifer/gonb/gonbui/widgets"
 
 	"example.org/itinera/pkg/figure"
 	"example.org/itinera/pkg/internal/check"
@@ -21,8 +19,8 @@ import (
 
 const (
 	maxSliderSteps = 1_000_000
-	// browserTimeout is how long a slider waits for a browser to answer.
-	browserTimeout = 15 * time.Second
+	// sliderDone is sent in place of a position, by the button or by the kernel.
+	sliderDone = -1
 )
 
 // SliderSettings describes a [Slider].
@@ -39,9 +37,9 @@ type SliderSettings struct {
 }
 
 // Slider shows draw(s.Value). In a live notebook it then shows a slider, and
-// draws again at each move, until its Done button is pressed or the cell is
-// interrupted. With no browser attached, as under "itinera reproduce", it
-// returns after the first figure.
+// draws again at each move, until its Done button is pressed, another cell is
+// run, or the cell is interrupted. With no browser attached, as under "itinera
+// reproduce", it returns after the first figure.
 func Slider(s SliderSettings, draw func(value float64) figure.Figure) {
 	endOn(runSlider(Context(), s, draw))
 }
@@ -57,69 +55,81 @@ func runSlider(ctx context.Context, s SliderSettings, draw func(float64) figure.
 		return errors.New("notebook: Slider needs a function that draws")
 	}
 	// Only a Jupyter server gives its kernels an id.
-	if !inKernel() || exportDir() != "" || os.Getenv(protocol.GONB_JUPYTER_KERNEL_ID_ENV) == "" {
+	kernelID := os.Getenv(protocol.GONB_JUPYTER_KERNEL_ID_ENV)
+	if !inKernel() || exportDir() != "" || kernelID == "" {
 		return showFigure(draw(s.Value), "")
 	}
 
 	id := "itinera-" + gonbui.UniqueId()
-	controls, readout, picture := id+"-controls", id+"-readout", id+"-figure"
-	gonbui.UpdateHTML(controls, fmt.Sprintf(`<div class="itinera-slider"><span id="%s"></span> <span id="%s">%s</span></div>`,
-		controls, readout, s.readout(s.Value)))
-	defer gonbui.Sync()
-	defer gonbui.UpdateHTML(controls, "") // the controls die with the cell's program
-	if err := showFigure(draw(s.Value), picture); err != nil {
-		return err
-	}
-
 	ctx, done := context.WithCancel(ctx)
 	defer done()
-	moves, connected := make(chan int, 1), make(chan struct{})
-	go func() { // GoNB's widgets wait for the browser without a time limit
-		s.attach(controls, moves, done)
-		close(connected)
-	}()
-	timeout := time.After(browserTimeout)
-	for shown := s.position(s.Value); ; {
+	moves := make(chan int, 1)
+	comms.Subscribe(id, func(_ string, position int) {
+		if position == sliderDone {
+			done()
+			return
+		}
+		sendNewest(moves, position)
+	})
+	if err := showControls(id, s.controls(id, kernelID), id); err != nil {
+		return err
+	}
+	defer func() { _ = showControls(id, "", "") }() // the controls die with the cell's program
+	return s.follow(ctx, moves, func(value float64) error { return showFigure(draw(value), id+"-figure") })
+}
+
+// sendNewest sends position, in place of any that still waits in moves.
+func sendNewest(moves chan int, position int) {
+	for {
 		select {
-		case <-connected:
-			connected, timeout = nil, nil
-		case <-timeout:
-			fmt.Fprintln(os.Stderr, "notebook: no browser answered, so the slider is off; run the cell again in JupyterLab")
-			return nil
-		case <-ctx.Done():
-			return nil
-		case position := <-moves:
-			if position == shown {
-				continue
-			}
-			shown = position
-			value := s.value(position)
-			if err := showFigure(draw(value), picture); err != nil {
-				return err
-			}
-			dom.SetInnerHtml(readout, s.readout(value))
+		case moves <- position:
+			return
+		case <-moves:
 		}
 	}
 }
 
-// attach puts the slider and its button into the page's element with the given
-// id. A move replaces one that is still waiting in moves.
-func (s SliderSettings) attach(id string, moves chan int, done func()) {
-	slider := widgets.Slider(0, s.lastPosition(), s.position(s.Value)).AppendTo(id).Done()
-	comms.Subscribe(slider.Address(), func(_ string, position int) {
-		for {
+// follow shows s.Value, and then the value at each move, until ctx is done.
+func (s SliderSettings) follow(ctx context.Context, moves <-chan int, show func(value float64) error) error {
+	for value := s.Value; ; {
+		if err := show(value); err != nil {
+			return err
+		}
+		for shown := value; value == shown; {
 			select {
-			case moves <- position:
-				return
-			case <-moves:
+			case <-ctx.Done():
+				return nil
+			case position := <-moves:
+				value = s.value(position)
 			}
 		}
-	})
-	button := widgets.Button("Done").AppendTo(id).Done()
-	comms.Subscribe(button.Address(), func(_ string, clicks int) {
-		if clicks > 0 {
-			done()
-		}
+	}
+}
+
+//go:embed slider.js
+var sliderScript string
+
+// JupyterLab takes the arrow keys for itself, except within data-lm-suppress-shortcuts.
+const sliderHTML = `<div class="itinera-slider" id="%[1]s" data-lm-suppress-shortcuts data-lower="%[2]v" data-upper="%[3]v" data-step="%[4]v"
+ style="display:flex;flex-wrap:wrap;align-items:center;gap:4px 12px;padding:4px">
+<input type="range" min="0" max="%[5]d" value="%[6]d" aria-label="%[7]s" aria-valuetext="%.10[8]g" style="width:20em;max-width:100%%">
+<button type="button">Done</button> <span>%[7]s = <output>%.10[8]g</output></span>
+<small role="status" style="flex-basis:100%%">Drag it, or use the arrow keys. Done, or running another cell, ends this one.</small>
+</div><script>(%[9]s)(%[1]q, %[10]q)</script>`
+
+// controls returns the HTML of the slider and its button.
+func (s SliderSettings) controls(id, kernelID string) string {
+	return fmt.Sprintf(sliderHTML, id, s.Lower, s.Upper, s.Step, s.lastPosition(), s.position(s.Value),
+		html.EscapeString(s.Label), s.Value, sliderScript, kernelID)
+}
+
+// showControls draws the display with the given id. It tells the kernel where
+// the slider listens, so that the kernel can end it when another cell is run.
+func showControls(id, controls, address string) error {
+	return transmit(&protocol.DisplayData{
+		Data:      map[protocol.MIMEType]any{protocol.MIMETextHTML: controls},
+		Metadata:  map[string]any{"itinera_slider": address},
+		DisplayID: id,
 	})
 }
 
@@ -150,8 +160,4 @@ func (s SliderSettings) lastPosition() int {
 
 func (s SliderSettings) value(position int) float64 {
 	return min(s.Lower+float64(position)*s.Step, s.Upper)
-}
-
-func (s SliderSettings) readout(value float64) string {
-	return html.EscapeString(fmt.Sprintf("%s = %.10g", s.Label, value))
 }

@@ -2,6 +2,7 @@ package setup
 
 import (
 	"context"
+	_ "embed"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -84,13 +85,22 @@ func (tc toolchain) warm(ctx context.Context, packages string) error {
 	return nil
 }
 
-// kernel builds the kernel. It returns a folder for JUPYTER_PATH.
+//go:embed extension.js
+var extension []byte
+
+// The manifest also turns off the question about news, which Lab never fetches.
+const extensionManifest = `{"name": "itinera", "version": "1.0.0", "jupyterlab": {
+	"_build": {"load": %q, "extension": "./extension"},
+	"disabledExtensions": ["@jupyterlab/apputils-extension:announcements"]}}`
+
+// kernel builds the kernel. It returns a folder for JUPYTER_PATH, which also
+// holds the extension of JupyterLab that goes with it.
 func (c cache) kernel(ctx context.Context, tc toolchain) (string, error) {
 	files, err := kernel.Files()
 	if err != nil {
 		return "", err
 	}
-	dir := c.part("kernel", append(recipeOf(files), c.dir, tc.GOVERSION)...)
+	dir := c.part("kernel", append(recipeOf(files), string(extension), c.dir, tc.GOVERSION)...)
 	return dir, c.ensure(ctx, dir, "building the GoNB kernel", func() error {
 		source, program := filepath.Join(dir, "source"), filepath.Join(dir, "bin", "gonb")
 		if err := writeFiles(source, files); err != nil {
@@ -113,7 +123,12 @@ func (c cache) kernel(ctx context.Context, tc toolchain) (string, error) {
 		if err != nil {
 			return err
 		}
-		return writeFiles(dir, map[string][]byte{"kernels/gonb/kernel.json": spec})
+		script := "static/" + filepath.Base(dir) + ".js" // a browser keeps a script of one name for ever
+		return writeFiles(dir, map[string][]byte{
+			"kernels/gonb/kernel.json":           spec,
+			"labextensions/itinera/" + script:    extension,
+			"labextensions/itinera/package.json": fmt.Appendf(nil, extensionManifest, script),
+		})
 	})
 }
 

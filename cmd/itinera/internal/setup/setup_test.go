@@ -61,7 +61,7 @@ const (
 	oldPython      = `echo '{"Python": "3.11.2", "NBClient": "0.7.2", "JupyterLab": "3.6.0"}'`
 	failingTool    = `echo "no network" >&2; exit 1`
 	conda          = `/bin/mkdir -p "$5/bin" && /bin/cp "$FULL_PYTHON" "$5/bin/python"`
-	pythonWithVenv = `[ "$2" = venv ] || exit 1; /bin/mkdir -p "$3/bin" && /bin/cp "$FULL_PYTHON" "$3/bin/python"`
+	pythonWithVenv = `[ "$2" = venv ] && [ -z "$PYTHONPATH" ] || exit 1; /bin/mkdir -p "$3/bin" && /bin/cp "$FULL_PYTHON" "$3/bin/python"`
 )
 
 func script(t *testing.T, dir, name, body string) string {
@@ -97,6 +97,7 @@ func TestJupyterIsFoundOrMade(t *testing.T) {
 			}
 			t.Setenv("PATH", bin)
 			t.Setenv("ITINERA_JUPYTER", "")
+			t.Setenv("PYTHONPATH", "/the/user's/own") // pip would count what is there as installed
 			t.Setenv("FULL_PYTHON", script(t, t.TempDir(), "python", fullPython))
 			var log strings.Builder
 			cache := cache{t.TempDir(), &log}

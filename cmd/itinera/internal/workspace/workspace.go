@@ -90,9 +90,8 @@ func locate(root, name string, keyed []Notebook) (Notebook, error) {
 	if err != nil {
 		return Notebook{}, err
 	}
-	// The first cell finds the library by looking up from the notebook's folder.
 	if within, err := filepath.Rel(root, dir); err != nil || !filepath.IsLocal(within) {
-		return Notebook{}, fmt.Errorf("%s lies outside the workspace, so it cannot import the library; move it into %s", name, filepath.Join(root, "notebooks"))
+		return Notebook{}, fmt.Errorf("%s lies outside the workspace; move it into %s", name, filepath.Join(root, "notebooks"))
 	}
 	return Notebook{filepath.Base(key), filepath.Join(dir, filepath.Base(name))}, nil
 }

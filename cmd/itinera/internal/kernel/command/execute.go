@@ -60,14 +60,19 @@ func (s *server) execute(msg kernel.Message) {
 	}
 	c.end(reply)
 	for _, msg := range waiting {
-		if kind(msg) != "execute_request" {
+		if kind(msg) == "execute_request" {
+			abort(msg)
+		} else {
 			s.answerInTurn(msg)
-			continue
 		}
-		_ = kernel.PublishKernelStatus(msg, kernel.StatusBusy)
-		_ = msg.Reply("execute_reply", object{"status": "aborted"})
-		_ = kernel.PublishKernelStatus(msg, kernel.StatusIdle)
 	}
+}
+
+// abort answers a request for a cell that is not run.
+func abort(msg kernel.Message) {
+	_ = kernel.PublishKernelStatus(msg, kernel.StatusBusy)
+	_ = msg.Reply("execute_reply", object{"status": "aborted", "execution_count": nil})
+	_ = kernel.PublishKernelStatus(msg, kernel.StatusIdle)
 }
 
 // drain empties the queue. Run All may still be sending when its first cell fails.
@@ -125,8 +130,7 @@ func (s *server) run(c *cell, count int, lines []string) error {
 		return nil
 	}
 
-	dir, _ := os.Getwd() // without it there is merely less advice
-	notebook := failure.Notebook{Cell: count, Sources: s.sources, Declarations: declarations(s.state.Definitions), Dir: dir, Root: workspace()}
+	notebook := failure.Notebook{Cell: count, Sources: s.sources, Declarations: declarations(s.state.Definitions)}
 	if rejected, ok := errors.AsType[*goexec.GonbError](err); ok {
 		return errors.New(notebook.ExplainBuild(problems(rejected)))
 	}

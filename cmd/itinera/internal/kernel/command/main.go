@@ -39,10 +39,12 @@ func main() {
 	}
 }
 
-func workspace() string { return os.Getenv("ITINERA_WORKSPACE") }
+func workspace() imports.Workspace {
+	return imports.Workspace{Root: os.Getenv("ITINERA_WORKSPACE"), GOROOT: os.Getenv("ITINERA_GOROOT")}
+}
 
 func runKernel(args []string) error {
-	if len(args) != 1 || workspace() == "" {
+	if len(args) != 1 || workspace().Root == "" {
 		return errors.New(`the kernel is started by "itinera lab" and "itinera reproduce"`)
 	}
 	jupyterEnded := parentEnded()
@@ -89,7 +91,7 @@ func newState(k *kernel.Kernel) (*goexec.State, error) {
 		return nil, err
 	}
 	state.AutoGet = false // "go get" would look for the workspace's module on the network
-	join := exec.Command("go", "work", "init", ".", workspace())
+	join := exec.Command("go", "work", "init", ".", workspace().Root)
 	join.Dir = state.TempDir
 	if out, err := join.CombinedOutput(); err != nil {
 		return nil, errors.Join(fmt.Errorf("go work init: %w\n%s", err, out), state.Stop())
@@ -113,7 +115,7 @@ func runGoimports(args []string) error {
 	if err != nil {
 		return err
 	}
-	source, err = imports.Fix(args[1], source, imports.Workspace{Root: workspace(), GOROOT: os.Getenv("ITINERA_GOROOT")})
+	source, err = imports.Fix(args[1], source, workspace())
 	if err != nil {
 		return err
 	}

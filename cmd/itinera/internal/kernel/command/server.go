@@ -4,7 +4,10 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
+	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -95,8 +98,12 @@ func (s *server) serve(jupyterEnded <-chan struct{}) {
 func (s *server) answer(msg kernel.Message) {
 	switch kind(msg) {
 	case "execute_request":
-		if c := s.latest.Load(); c != nil && msg.ComposedMsg().Metadata["itinera_resume"] == true {
-			c.addListener(msg)
+		if request, ok := msg.ComposedMsg().Metadata["itinera_resume"]; ok {
+			if c := s.latest.Load(); c != nil && request == c.ComposedMsg().Header.MsgID {
+				c.addListener(msg)
+			} else {
+				abort(msg)
+			}
 			return
 		}
 		s.endSlider(msg)
@@ -155,7 +162,7 @@ func (s *server) describe(msg kernel.Message) {
 	}
 	c := s.running()
 	if c != nil {
-		info["itinera_running"] = object{"id": c.ComposedMsg().Metadata["cellId"], "code": decode(c).Code}
+		info["itinera_running"] = object{"request": c.ComposedMsg().Header.MsgID, "id": c.ComposedMsg().Metadata["cellId"], "code": decode(c).Code}
 		defer c.sayBusy()
 	}
 	_ = kernel.PublishKernelStatus(msg, kernel.StatusBusy)
@@ -187,11 +194,27 @@ func (s *server) endSlider(msg kernel.Message) {
 	}
 }
 
+// selection matches text that ends in "name." and perhaps the start of a word.
+var selection = regexp.MustCompile(`(?:^|[^\w.])(\w+)\.\w*$`)
+
+func (s *server) packagePath(name string) string {
+	if declared, ok := s.state.Definitions.Imports[name]; ok {
+		return declared.Path
+	}
+	return workspace().Find(name)
+}
+
 func (s *server) complete(msg kernel.Message) error {
 	r := decode(msg)
 	reply := &kernel.CompleteReply{Status: "ok", Matches: []string{}, CursorStart: r.Cursor, CursorEnd: r.Cursor, Metadata: object{}}
 	lines, line, column := kernel.JupyterToLinesAndCursor(r.Code, r.Cursor)
 	if len(lines) > 0 && specialcmd.IsGoCell(lines[0]) {
+		// A half-typed cell does not parse, and GoNB then gives gopls no imports.
+		if match := selection.FindStringSubmatch(lines[line][:column]); match != nil {
+			if path := s.packagePath(match[1]); path != "" {
+				lines, line = slices.Insert(lines, 0, fmt.Sprintf("import %s %q", match[1], path)), line+1
+			}
+		}
 		magic := common.MakeSet[int]()
 		if err := specialcmd.Parse(msg, s.state, false, lines, magic); err != nil {
 			return err

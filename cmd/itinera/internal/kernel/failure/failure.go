@@ -5,8 +5,6 @@ package failure
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -18,7 +16,6 @@ type Notebook struct {
 	Cell         int              // the one that failed
 	Sources      map[int][]string // the lines of every cell so far
 	Declarations []Declaration
-	Dir, Root    string // the folder in which cells run, and the workspace
 }
 
 // Declaration is something that a cell declared.
@@ -65,8 +62,8 @@ func NamePlaces(stderr string) string {
 
 // hints follow the compiler's messages that newcomers meet most.
 var hints = []struct{ message, hint string }{
-	{"expected declaration", "Statements go below a line that holds only %%. Above it stand declarations: var, const, type and func."},
-	{"undefined: ", "A name made below %% ends with its cell. To share it, declare it above %% with var or func, and run that cell first."},
+	{"expected declaration", "Statements go below a line that holds only %%.\nAbove it stand declarations: var, const, type and func."},
+	{"undefined: ", "A name made below %% ends with its cell.\nTo share it, declare it above %% with var or func, and run that cell first."},
 	{"no required module provides", `To use another module, run "go get" on it in the workspace's folder.`},
 }
 
@@ -83,7 +80,7 @@ func (n Notebook) ExplainBuild(problems []Problem) string {
 			lines = append(lines, n.place(p.Cell, p.Line)+": "+p.Text, "    "+n.source(p.Cell, p.Line))
 		}
 		if d, ok := n.declarationAt(p.Cell, p.Line); ok && d.Cell != n.Cell {
-			advice = append(advice, fmt.Sprintf("Cell [%d] declared %s, which is part of every later cell. %s", d.Cell, d.Name, removal(d)))
+			advice = append(advice, fmt.Sprintf("Cell [%d] declared %s, which is part of every later cell.\n%s", d.Cell, d.Name, removal(d)))
 		}
 		for _, h := range hints {
 			if strings.HasPrefix(p.Text, h.message) && !slices.Contains(advice, h.hint) {
@@ -91,7 +88,7 @@ func (n Notebook) ExplainBuild(problems []Problem) string {
 			}
 		}
 	}
-	lines = append(lines, "", "The cell did not compile, so it did not run and declared nothing. Correct it and run it again.")
+	lines = append(lines, "", "The cell did not compile, and declared nothing. Correct it and run it again.")
 	return strings.Join(append(lines, slices.Compact(advice)...), "\n")
 }
 
@@ -112,7 +109,6 @@ func (n Notebook) ExplainExit(e Exit) string {
 	default:
 		lines = append(lines, "The cell failed with "+e.Status+".")
 	}
-	lines = append(lines, n.missingFile(e.Stderr)...)
 	switch {
 	case !e.Started:
 		lines = append(lines, n.beforeBody(places)...)
@@ -134,37 +130,18 @@ func (n Notebook) beforeBody(places []Problem) []string {
 	own := func(d Declaration) bool { return d.Cell == n.Cell }
 	var lines []string
 	if slices.ContainsFunc(suspects, own) {
-		lines = append(lines, "Its variables could not be set, so none of its declarations are kept. Correct it and run it again.")
+		lines = append(lines, "A variable could not be set, so none of its declarations are kept.", "Correct it and run it again.")
 	} else if slices.ContainsFunc(n.Declarations, own) {
 		lines = append(lines, "None of its declarations are kept.")
 	}
 	for _, d := range slices.DeleteFunc(suspects, own) {
-		lines = append(lines, fmt.Sprintf("Cell [%d] declared %s, which is computed again before every later cell. %s", d.Cell, d.Name, removal(d)))
+		lines = append(lines, fmt.Sprintf("Cell [%d] declared %s, which is computed again before every later cell.\n%s", d.Cell, d.Name, removal(d)))
 	}
 	return lines
 }
 
 func removal(d Declaration) string {
 	return "If that is at fault, correct that cell and run it, or run: %rm " + d.Name
-}
-
-var notFound = regexp.MustCompile(`(?:open|stat) (.+?): no such file or directory`)
-
-// missingFile says where a relative name was looked for, and how to reach the
-// file if the name was meant from the top of the workspace.
-func (n Notebook) missingFile(stderr string) []string {
-	match := notFound.FindStringSubmatch(stderr)
-	if match == nil || filepath.IsAbs(match[1]) {
-		return nil
-	}
-	advice := "File names start from the notebook's folder, " + n.Dir + "."
-	meant := filepath.Join(n.Root, match[1])
-	if _, err := os.Stat(meant); err == nil {
-		if name, err := filepath.Rel(n.Dir, meant); err == nil {
-			advice += fmt.Sprintf(" Write %q.", name)
-		}
-	}
-	return []string{advice}
 }
 
 func places(stderr string) []Problem {

@@ -66,7 +66,7 @@ func Fix(filename string, source []byte, w Workspace) ([]byte, error) {
 			end = d.End()
 		}
 	}
-	fixed.Write(source[files.Position(end).Offset:])
+	fixed.Write(bytes.TrimLeft(source[files.Position(end).Offset:], "; \t"))
 	return fixed.Bytes(), nil
 }
 
@@ -74,7 +74,7 @@ func Fix(filename string, source []byte, w Workspace) ([]byte, error) {
 // does not declare, and whether it uses an undeclared ctx.
 func undeclared(file *ast.File) (selected map[string][]string, usesContext bool) {
 	free := map[*ast.Ident]bool{}
-	for _, name := range file.Unresolved { //nolint:staticcheck // go/types would need the imports that are being sought
+	for _, name := range file.Unresolved { // go/types would need the imports that are being sought
 		free[name] = name.Name != "ctx"
 		usesContext = usesContext || name.Name == "ctx"
 	}

@@ -34,6 +34,9 @@ func newIndex(w Workspace) index {
 	return index{sync.OnceValue(w.library), sync.OnceValue(w.standard), sync.OnceValue(w.required)}
 }
 
+// Find returns the path of the first package of the given name, or "".
+func (w Workspace) Find(name string) string { return newIndex(w).find(name, nil) }
+
 // find returns the path of the first package of the given name that declares
 // all of symbols. Failing that it returns the first that declares the most, so
 // that the compiler reports the symbol that is wrong, or "" if none has the name.
@@ -60,7 +63,7 @@ func (c candidate) declares(name string, symbols []string) int {
 	entries, _ := os.ReadDir(c.dir) // an unreadable folder holds no package
 	missing, isPackage := slices.Clone(symbols), false
 	for _, entry := range entries {
-		if len(missing) == 0 {
+		if isPackage && len(missing) == 0 {
 			break
 		}
 		if !strings.HasSuffix(entry.Name(), ".go") || strings.HasSuffix(entry.Name(), "_test.go") {
@@ -81,7 +84,7 @@ func (c candidate) declares(name string, symbols []string) int {
 		}
 		isPackage = true
 		missing = slices.DeleteFunc(missing, func(symbol string) bool {
-			return file.Scope.Lookup(symbol) != nil //nolint:staticcheck // the top level needs no type checking
+			return file.Scope.Lookup(symbol) != nil
 		})
 	}
 	if !isPackage {
