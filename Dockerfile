@@ -25,5 +25,6 @@ RUN CGO_ENABLED=0 go install ./cmd/itinera \
     && rm -rf /tmp/node /tmp/setup.log "$HOME/.npm"
 
 EXPOSE 8888
-ENTRYPOINT ["itinera"]
+# Arguments are itinera's, unless the first names a program, as Binder's does.
+ENTRYPOINT ["sh", "-c", "case $1 in '' | -* | reproduce | lab | setup | init | exec | help) exec itinera \"$@\" ;; *) exec itinera exec \"$@\" ;; esac", "sh"]
 CMD ["lab", "--ip", "0.0.0.0", "--no-browser"]

@@ -169,7 +169,8 @@ func writeNotebook(t *testing.T, key string, sources ...string) string {
 		cells = append(cells, fmt.Sprintf(`{"cell_type": %s, "metadata": {}, "source": %s}`, kind, quoted))
 	}
 	path := filepath.Join(workspace(), "notebooks", key+".ipynb")
-	write(t, path, `{"nbformat": 4, "nbformat_minor": 4, "metadata": {"itinera": {"citation": "A. Author (2000)"}}, "cells": [`+strings.Join(cells, ",")+"]}")
+	write(t, path, `{"nbformat": 4, "nbformat_minor": 4, "metadata": {"itinera": {"citation": "A. Author (2000)"},
+		"kernelspec": {"name": "gonb", "display_name": "Go (gonb)"}}, "cells": [`+strings.Join(cells, ",")+"]}")
 	return path
 }
 

@@ -2,9 +2,12 @@ package endtoend
 
 import (
 	"archive/zip"
+	"encoding/json"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -109,4 +112,25 @@ func eachSourceFile(t *testing.T, visit func(name string, content []byte)) {
 		visit(name, content)
 		return err
 	}))
+}
+
+// The entry point is run as Docker would run it, but on this machine.
+func TestImageTakesSubcommandsAndPrograms(t *testing.T) {
+	needKernel(t)
+	_, err := setUpLab()
+	must(t, err)
+	var entryPoint []string
+	line := regexp.MustCompile(`(?m)^ENTRYPOINT (.*)`).FindStringSubmatch(read(t, workspace(), "Dockerfile"))
+	must(t, json.Unmarshal([]byte(line[1]), &entryPoint))
+	env := append([]string{"PATH=" + filepath.Dir(binary()) + ":" + os.Getenv("PATH")}, offline...)
+	for args, want := range map[string]string{
+		"lab --help":              "serves the workspace",
+		"reproduce --help":        "executes notebooks",
+		"--help":                  "Available Commands",
+		"jupyter kernelspec list": "kernels/gonb",
+	} {
+		out, err := run(workspace(), env, slices.Concat(entryPoint, strings.Fields(args))...)
+		must(t, err)
+		contains(t, out, want)
+	}
 }
