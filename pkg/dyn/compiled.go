@@ -32,7 +32,7 @@ func (o *Orbit) compile(s *equation.System) {
 }
 
 func (c *compiledOrbit) advance(steps int) {
-	if steps >= c.LeapSteps {
+	if steps >= c.LeapSteps && c.LeapSteps > 1 {
 		c.leap.Run(c.rows, 1, steps/c.LeapSteps)
 		steps %= c.LeapSteps
 	}

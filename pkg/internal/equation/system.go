@@ -145,19 +145,31 @@ func (s *System) function(count int, values func() []*expr.Node) Function {
 	n, inputs := s.Dim(), s.Inputs()
 	kernel := s.kernel(jit.Single, inputs, func() []jit.Store { return storesFrom(inputs, values()) })
 	return s.own(func(dst, x, p []float64) {
-		k := kernel()
-		spare, _ := spareRows.Get().(*[]float64)
-		*spare = slices.Grow((*spare)[:0], k.Rows)
-		rows := (*spare)[:k.Rows]
-		copy(rows, x[:n])
-		copy(rows[n:], p[:inputs-n])
-		k.Run(rows, 1, 1)
-		copy(dst[:count], rows[inputs:])
-		spareRows.Put(spare)
+		switch k := kernel(); {
+		case k.Rows <= 16:
+			evaluate(k, new([16]float64)[:], dst[:count], x[:n], p[:inputs-n])
+		case k.Rows <= 128:
+			evaluate(k, new([128]float64)[:], dst[:count], x[:n], p[:inputs-n])
+		default:
+			evaluate(k, make([]float64, k.Rows), dst[:count], x[:n], p[:inputs-n])
+		}
 	})
 }
 
-var spareRows = sync.Pool{New: func() any { return new([]float64) }}
+// evaluate copies value by value: a wider load would have to wait for the narrow
+// stores before it.
+func evaluate(k *jit.Kernel, rows, dst, x, p []float64) {
+	for i, v := range x { //nolint:staticcheck // see above
+		rows[i] = v
+	}
+	for j, v := range p {
+		rows[len(x)+j] = v
+	}
+	k.Run(rows, 1, 1)
+	for i := range dst {
+		dst[i] = rows[len(x)+len(p)+i]
+	}
+}
 
 // Derivative sets dst to the derivative along the directions, of which there are
 // 1 to MaxOrder. A direction that is shorter than the inputs goes on with zeros.

@@ -128,28 +128,35 @@ func (g *Graph) mod(a, b *Node) *Node {
 	return do(IfLess, g.abs(a), do(Mul, g.Const(MaxTurns), b), r, nan)
 }
 
-// expParts writes eˣ as half·(2 + excess), where half is a power of two. For x
-// under −708 that is 0, which spares the slow denormal numbers.
-func (g *Graph) expParts(x *Node) (half, excess *Node) {
+// expParts writes eˣ as half·(2 + excess), where half is a power of two, and
+// returns offset + excess. For x under −708 half is 0, which spares the slow
+// denormal numbers.
+func (g *Graph) expParts(x *Node, offset float64) (half, sum *Node) {
 	do, c := g.primitive, g.Const
 	const bias = toInteger + 1022
 	shifted := do(MulAdd, x, c(math.Log2E), c(bias))
 	k := do(Sub, shifted, c(bias))
 	r := do(MulSub, k, c(ln2Rest), do(MulSub, k, c(math.Ln2), x))
-	twice := do(Add, r, r)
-	return g.Shift(ShiftLeft, shifted, 52), do(MulAdd, do(Mul, twice, r), g.horner(r, expSeries), twice)
+	// The even and the odd terms are summed apart, which halves the wait.
+	var terms [2][]float64
+	for i, coefficient := range expSeries {
+		terms[i%2] = append(terms[i%2], 2*coefficient)
+	}
+	z := do(Mul, r, r)
+	series := do(MulAdd, r, g.horner(z, terms[1]), g.horner(z, terms[0]))
+	return g.Shift(ShiftLeft, shifted, 52), do(MulAdd, do(MulAdd, series, r, c(2)), r, c(offset))
 }
 
 func (g *Graph) exp(x *Node) *Node {
 	do, c := g.primitive, g.Const
-	half, excess := g.expParts(do(Min, c(710), do(Max, c(-708.3), x)))
-	return do(Mul, half, do(Add, excess, c(2)))
+	half, sum := g.expParts(do(Min, c(710), do(Max, c(-708.3), x)), 2)
+	return do(Mul, half, sum)
 }
 
 // expm1 returns eˣ−1 for x ≥ 0, which it caps at 80.
 func (g *Graph) expm1(x *Node) *Node {
 	do, c := g.primitive, g.Const
-	half, excess := g.expParts(do(Min, c(80), x))
+	half, excess := g.expParts(do(Min, c(80), x), 0)
 	return do(MulAdd, half, excess, do(MulAdd, half, c(2), c(-1)))
 }
 

@@ -2,6 +2,7 @@ package jit
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -49,7 +50,7 @@ func TestEncodingsAgainstADisassembler(t *testing.T) {
 		expr.IfLess:   {"vcmppd M, A, B, 0x11; vblendvpd D, E, C, M", "fcmgt D, B, A; bsl D, C, E"},
 		expr.IfAtMost: {"vcmppd M, A, B, 0x12; vblendvpd D, E, C, M", "fcmge D, B, A; bsl D, C, E"},
 	} {
-		for m, register := range map[machine]string{x86{1}: "xmm", x86{4}: "ymm", x86{8}: "zmm", neon{2}: "v"} {
+		for m, register := range map[machine]string{x86{lanes: 1}: "xmm", x86{lanes: 4}: "ymm", x86{lanes: 8}: "zmm", neon{2}: "v"} {
 			for first := range m.registers() {
 				r := func(k int) int { return (first + 3*k) % m.registers() }
 				text, mask, args := want.x86, register+"15", [4]int{r(1), r(2), r(3), r(4)}
@@ -74,15 +75,35 @@ func TestEncodingsAgainstADisassembler(t *testing.T) {
 
 func TestLoadsStoresAndLoopsAgainstADisassembler(t *testing.T) {
 	for m, want := range map[machine]string{
-		x86{1}:  "vmovupd xmm9, xmmword ptr [rsi+0x40]; vmovddup xmm3, qword ptr [rax+0x340]; vmovlpd qword ptr [rax+0x100000], xmm10; add rax, 0x100; sub r8, 0x20",
-		x86{4}:  "vmovupd ymm9, ymmword ptr [rsi+0x40]; vmovupd ymm3, ymmword ptr [rax+0x340]; vmovupd ymmword ptr [rax+0x100000], ymm10; add rax, 0x100; sub r8, 0x20",
-		x86{8}:  "vmovupd zmm9, zmmword ptr [rsi+0x40]; vmovupd zmm3, zmmword ptr [rax+0x340]; vmovupd zmmword ptr [rax+0x100000], zmm10; add rax, 0x100; sub r8, 0x20",
-		neon{1}: "ldr d9, [x1,#64]; ldr d3, [x4,#832]; mov x6, #0x0; movk x6, #0x10, lsl #16; str d10, [x4,x6]; add x4, x4, #0x100; subs x5, x5, #0x20",
-		neon{2}: "ldr q9, [x1,#64]; ldr q3, [x4,#832]; mov x6, #0x0; movk x6, #0x10, lsl #16; str q10, [x4,x6]; add x4, x4, #0x100; subs x5, x5, #0x20",
+		x86{lanes: 1}: "vmovupd xmm9, xmmword ptr [rsi+0x40]; vmovddup xmm3, qword ptr [rax+0x340]; vmovlpd qword ptr [rax+0x100000], xmm10; add rax, 0x100; sub r8, 0x20",
+		x86{lanes: 4}: "vmovupd ymm9, ymmword ptr [rsi+0x40]; vmovupd ymm3, ymmword ptr [rax+0x340]; vmovupd ymmword ptr [rax+0x100000], ymm10; add rax, 0x100; sub r8, 0x20",
+		x86{lanes: 8}: "vmovupd zmm9, zmmword ptr [rsi+0x40]; vmovupd zmm3, zmmword ptr [rax+0x340]; vmovupd zmmword ptr [rax+0x100000], zmm10; add rax, 0x100; sub r8, 0x20",
+		neon{1}:       "ldr d9, [x1,#64]; ldr d3, [x4,#832]; mov x6, #0x0; movk x6, #0x10, lsl #16; str d10, [x4,x6]; add x4, x4, #0x100; subs x5, x5, #0x20",
+		neon{2}:       "ldr q9, [x1,#64]; ldr q3, [x4,#832]; mov x6, #0x0; movk x6, #0x10, lsl #16; str q10, [x4,x6]; add x4, x4, #0x100; subs x5, x5, #0x20",
 	} {
 		body := m.store(m.load(m.load(nil, 9, 64, true), 3, 832, false), 10, 1<<20)
 		if got := disassemble(m, m.loop(body, 32)); !strings.Contains(got, want) {
 			t.Errorf("got %q, want it to hold %q", got, want)
+		}
+	}
+}
+
+func TestOperandsInMemoryAgainstADisassembler(t *testing.T) {
+	const operand = "ymmword ptr [rax+0x40]"
+	for _, c := range []struct {
+		op   expr.Op
+		args [4]int
+		want string
+	}{
+		{expr.Add, [4]int{inMemory, 2}, "vaddpd ymm1, ymm2, @"},
+		{expr.MulAdd, [4]int{inMemory, 2, 1}, "vfmadd231pd ymm1, ymm2, @"},
+		{expr.MulAdd, [4]int{inMemory, 1, 3}, "vfmadd132pd ymm1, ymm3, @"},
+		{expr.MulSub, [4]int{2, 1, inMemory}, "vfnmadd213pd ymm1, ymm2, @"},
+		{expr.IfLess, [4]int{2, 3, inMemory, 4}, "vcmppd ymm15, ymm2, ymm3, 0x11; vblendvpd ymm1, ymm4, @, ymm15"},
+	} {
+		m := x86{lanes: 4}.reading(c.op, slices.Index(c.args[:], inMemory), 64, false)
+		if got := disassemble(m, m.apply(nil, c.op, 0, 1, c.args)); got != strings.Replace(c.want, "@", operand, 1) {
+			t.Errorf("got %q, want %q", got, c.want)
 		}
 	}
 }

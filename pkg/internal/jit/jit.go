@@ -109,7 +109,7 @@ func (k *Kernel) assemble(m machine, passes []*pass, plans [][]step, reserved in
 	for i, pass := range passes {
 		copies := 1
 		if shape == Many {
-			copies = interleaving(m, len(plans[i]))
+			copies = interleaving(len(plans[i]))
 		}
 		text, rows := generate(m, plans[i], reserved, k.stride, copies)
 		offsets[i], code = len(code), append(code, text...)
@@ -135,6 +135,10 @@ func (k *Kernel) Run(rows []float64, lanes, repeats int) {
 	if len(rows) < k.Rows*k.stride || lanes < 1 || lanes > min(k.stride, Lanes) {
 		panic("jit: the rows do not fit the kernel")
 	}
+	if repeats == 1 && k.hoisted.size == 0 && k.body.entry != 0 { // a lone step is all overhead
+		k.memory.call(k.body.entry, &rows[0], &k.constants[0], lanes, 1)
+		return
+	}
 	if k.hoisted.size > 0 {
 		k.run(&k.hoisted, rows, lanes, 1)
 	}
@@ -146,13 +150,8 @@ func (k *Kernel) run(p *pass, rows []float64, lanes, repeats int) {
 		k.interpret(p.steps, rows, lanes, repeats)
 		return
 	}
-	for repeats > 0 {
-		n := repeats
-		if work := p.size * lanes / 4; n > callWork || n*work > callWork {
-			n = min(n, max(1, callWork/max(work, 1)))
-		}
-		k.memory.call(p.entry, &rows[0], &k.constants[0], lanes, n)
-		repeats -= n
+	for most := max(1, callWork/(1+p.size*lanes/4)); repeats > 0; repeats -= most {
+		k.memory.call(p.entry, &rows[0], &k.constants[0], lanes, min(repeats, most))
 	}
 }
 

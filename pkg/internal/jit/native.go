@@ -20,11 +20,11 @@ func newMachine(shape Shape) machine {
 	case isa == kernel.Go:
 		return nil
 	case shape == Single:
-		return x86{1}
+		return x86{lanes: 1}
 	case isa == kernel.AVX2:
-		return x86{4}
+		return x86{lanes: 4}
 	}
-	return x86{8}
+	return x86{lanes: 8}
 }
 
 // executable is machine code, which is unmapped when it is no longer reachable.

@@ -32,6 +32,8 @@ var neonPlain = map[expr.Op]uint32{
 func (m neon) width() int     { return m.lanes }
 func (m neon) registers() int { return neonSpare }
 
+func (neon) reading(expr.Op, int, int, bool) machine { return nil }
+
 func word(code []byte, opcode uint32, d, n, m int) []byte {
 	return binary.LittleEndian.AppendUint32(code, opcode|uint32(d|n<<5|m<<16))
 }

@@ -11,7 +11,11 @@ import (
 //
 // The function takes the rows in RDI, the constants in RSI, the number of lanes
 // in RDX and the repeats in RCX. RAX runs along the rows, and R8 counts lanes.
-type x86 struct{ lanes int }
+type x86 struct {
+	lanes int
+	// base and offset locate the argument that is inMemory.
+	base, offset int
+}
 
 const (
 	rax, rsi = 0, 6
@@ -48,7 +52,7 @@ func (m x86) registers() int {
 
 // prefix appends the VEX or EVEX prefix, and the opcode. The operands are, in
 // Intel's terms, reg, vvvv and r/m.
-func (m x86) prefix(code []byte, op opcode, reg, second, rm int, masked bool) []byte {
+func (m x86) prefix(code []byte, op opcode, reg, second, rm int) []byte {
 	not := func(v, bit, to int) byte { return byte(^v>>bit&1) << to }
 	pp := byte(1)
 	if op == vmovddup {
@@ -57,7 +61,7 @@ func (m x86) prefix(code []byte, op opcode, reg, second, rm int, masked bool) []
 	vvvv := byte(^second&15)<<3 | pp
 	if m.lanes == 8 {
 		last := 0x40 | not(second, 4, 3)
-		if masked {
+		if op == vblendmpd {
 			last |= 1
 		}
 		return append(code, 0x62, not(reg, 3, 7)|not(rm, 4, 6)|not(rm, 3, 5)|not(reg, 4, 4)|op.table, 0x84|vvvv, last, op.byte)
@@ -71,34 +75,57 @@ func (m x86) prefix(code []byte, op opcode, reg, second, rm int, masked bool) []
 	return append(code, 0xC4, not(reg, 3, 7)|0x40|not(rm, 3, 5)|op.table, vvvv, op.byte)
 }
 
+// direct appends an instruction whose r/m operand is a register, or inMemory.
 func (m x86) direct(code []byte, op opcode, reg, second, rm int) []byte {
-	return append(m.prefix(code, op, reg, second, rm, op == vblendmpd), 0xC0|byte(reg&7)<<3|byte(rm&7))
+	if rm != inMemory {
+		return append(m.prefix(code, op, reg, second, rm), 0xC0|byte(reg&7)<<3|byte(rm&7))
+	}
+	code = append(m.prefix(code, op, reg, second, m.base), 0x80|byte(reg&7)<<3|byte(m.base))
+	return binary.LittleEndian.AppendUint32(code, uint32(m.offset))
 }
 
-func (m x86) indirect(code []byte, op opcode, reg, base, offset int) []byte {
-	code = append(m.prefix(code, op, reg, 0, base, false), 0x80|byte(reg&7)<<3|byte(base))
-	return binary.LittleEndian.AppendUint32(code, uint32(offset))
+func (m x86) at(offset int, constant bool) x86 {
+	if constant {
+		return x86{m.lanes, rsi, offset}
+	}
+	return x86{m.lanes, rax, offset}
 }
 
 func (m x86) load(code []byte, register, offset int, constant bool) []byte {
-	switch {
-	case constant:
-		return m.indirect(code, vmovupdLoad, register, rsi, offset)
-	case m.lanes == 1:
-		return m.indirect(code, vmovddup, register, rax, offset)
+	if m.lanes == 1 && !constant {
+		return m.at(offset, false).direct(code, vmovddup, register, 0, inMemory)
 	}
-	return m.indirect(code, vmovupdLoad, register, rax, offset)
+	return m.at(offset, constant).direct(code, vmovupdLoad, register, 0, inMemory)
 }
 
 func (m x86) store(code []byte, register, offset int) []byte {
 	if m.lanes == 1 {
-		return m.indirect(code, vmovlpdStore, register, rax, offset)
+		return m.at(offset, false).direct(code, vmovlpdStore, register, 0, inMemory)
 	}
-	return m.indirect(code, vmovupdStore, register, rax, offset)
+	return m.at(offset, false).direct(code, vmovupdStore, register, 0, inMemory)
+}
+
+func (m x86) reading(op expr.Op, arg, offset int, constant bool) machine {
+	var can bool
+	switch op {
+	case expr.Add, expr.Mul, expr.And, expr.Or, expr.Xor, expr.MulAdd, expr.MulSub: // in which a and b commute
+		can = true
+	case expr.IfLess, expr.IfAtMost:
+		can = arg == 1 || arg == 2
+	default:
+		can = arg == 1
+	}
+	if !can || (m.lanes == 1 && !constant) {
+		return nil
+	}
+	return m.at(offset, constant)
 }
 
 func (m x86) apply(code []byte, op expr.Op, shift, dst int, args [4]int) []byte {
 	a, b, c, d := args[0], args[1], args[2], args[3]
+	if a == inMemory {
+		a, b = b, a
+	}
 	switch op {
 	case expr.Sqrt:
 		return m.direct(code, vsqrtpd, dst, 0, a)
@@ -109,20 +136,7 @@ func (m x86) apply(code []byte, op expr.Op, shift, dst int, args [4]int) []byte 
 	case expr.ShiftRight:
 		return append(m.direct(code, vshiftq, 2, dst, a), byte(shift))
 	case expr.MulAdd, expr.MulSub:
-		form213, form231 := opcode{2, 0xA8, true}, opcode{2, 0xB8, true}
-		if op == expr.MulSub {
-			form213.byte, form231.byte = 0xAC, 0xBC
-		}
-		switch dst {
-		case c:
-		case a:
-			return m.direct(code, form213, dst, b, c)
-		case b:
-			return m.direct(code, form213, dst, a, c)
-		default:
-			code = m.direct(code, vmovapd, dst, 0, c)
-		}
-		return m.direct(code, form231, dst, a, b)
+		return m.multiplyAdd(code, op, dst, a, b, c)
 	case expr.IfLess, expr.IfAtMost:
 		predicate := byte(0x11) // ordered and quiet
 		if op == expr.IfAtMost {
@@ -137,6 +151,29 @@ func (m x86) apply(code []byte, op expr.Op, shift, dst int, args [4]int) []byte 
 	}
 }
 
+// multiplyAdd picks the form that overwrites dst. Only b or c may be inMemory.
+func (m x86) multiplyAdd(code []byte, op expr.Op, dst, a, b, c int) []byte {
+	form := func(byte byte) opcode {
+		if op == expr.MulSub {
+			byte += 4
+		}
+		return opcode{2, byte, true}
+	}
+	if dst == b {
+		a, b = b, a
+	}
+	switch {
+	case dst == c:
+	case dst == a && b == inMemory:
+		return m.direct(code, form(0x98), dst, c, b) // 132
+	case dst == a:
+		return m.direct(code, form(0xA8), dst, b, c) // 213
+	default:
+		code = m.direct(code, vmovapd, dst, 0, c)
+	}
+	return m.direct(code, form(0xB8), dst, a, b) // 231
+}
+
 func (m x86) loop(body []byte, group int) []byte {
 	code := []byte{0x48, 0x89, 0xF8, 0x49, 0x89, 0xD0} // MOV RAX, RDI; MOV R8, RDX
 	inner := len(code)
@@ -144,10 +181,13 @@ func (m x86) loop(body []byte, group int) []byte {
 		code = binary.LittleEndian.AppendUint32(append(code, opcode...), uint32(value))
 	}
 	code = append(code, body...)
-	with(8*group, 0x48, 0x05)                   // ADD RAX
-	with(group, 0x49, 0x81, 0xE8)               // SUB R8
-	with(inner-len(code)-6, 0x0F, 0x8F)         // JG
-	code = append(code, 0x48, 0xFF, 0xC9)       // DEC RCX
-	with(-len(code)-6, 0x0F, 0x8F)              // JG
-	return append(code, 0xC5, 0xF8, 0x77, 0xC3) // VZEROUPPER; RET
+	with(8*group, 0x48, 0x05)             // ADD RAX
+	with(group, 0x49, 0x81, 0xE8)         // SUB R8
+	with(inner-len(code)-6, 0x0F, 0x8F)   // JG
+	code = append(code, 0x48, 0xFF, 0xC9) // DEC RCX
+	with(-len(code)-6, 0x0F, 0x8F)        // JG
+	if m.lanes > 1 {
+		code = append(code, 0xC5, 0xF8, 0x77) // VZEROUPPER
+	}
+	return append(code, 0xC3) // RET
 }

@@ -20,7 +20,7 @@ const everyFunction = `
 	a = 0.01, b = 0.02`
 
 func TestCommittedHashesOfTypedMaps(t *testing.T) {
-	const want = "d97532e8c2099dff344c28cb"
+	const want = "ef4c10cd12462566c45c70fb"
 	kernel.ForEachISA(func(isa kernel.ISA) {
 		m, x := must(dyn.Parse(everyFunction)), []float64{0.1, 0.2} // parsed anew, for this instruction set
 		driven := must(m.Start(x))
