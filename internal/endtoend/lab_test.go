@@ -82,6 +82,7 @@ func TestLab(t *testing.T) {
 	t.Run("starter", lab.testStarterNotebook)
 	t.Run("failures", lab.testFailedCells)
 	t.Run("slider", lab.testSlider)
+	t.Run("unsaved", lab.testUnsavedCellSurvivesReload)
 
 	// However the command ends, Jupyter, the kernels and their gopls end too, and leave no files.
 	family := descendants(t, lab.Process.Pid)
@@ -222,6 +223,22 @@ fmt.Println("stores in", os.Getenv("ITINERA_STORES")[len(os.Getenv("ITINERA_STOR
 	shows("2")
 	p.run(1) // which ends the slider, and does not wait for ever
 	p.awaitOutput(0, "stores in")
+	p.awaitCells()
+}
+
+func (l lab) testUnsavedCellSurvivesReload(t *testing.T) {
+	writeNotebook(t, "unsaved", "// saved")
+	p := l.open(t, "notebooks/unsaved.ipynb")
+	p.awaitKernel()
+	p.Do(chromedp.KeyEvent(kb.Enter, chromedp.KeyModifiers(kb.ModifierAlt)))
+	p.paste(1, "%%\nfmt.Println(6 * 7)\n<-ctx.Done()\nfmt.Println(ctx.Err())")
+	p.run(1)
+	p.awaitOutput(1, "42")
+	p.Do(chromedp.Reload())
+	p.awaitPage()
+	p.awaitOutput(1, "42")
+	p.Do(chromedp.Click(`.jp-NotebookPanel-toolbar [data-jp-item-name="interrupt"]`))
+	p.awaitOutput(1, "context canceled")
 	p.awaitCells()
 }
 
