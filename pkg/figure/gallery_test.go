@@ -230,6 +230,16 @@ func scalesFigure() figure.Figure {
 	}}
 }
 
+// denseSpaceFigure has a surface and a cloud that are rasterised.
+func denseSpaceFigure() figure.Figure {
+	x, y, z := sampleGrid(70, 70, func(x, y float64) float64 { return math.Sin(x/9) * y })
+	u, v := henon(20001)
+	return figure.Figure{Name: "dense-space", Panels: []figure.Panel{
+		figure.Plot3D{Z: figure.Axis{Reversed: true}, Layers: []figure.Layer3D{figure.Surface{X: x, Y: y, Z: z}}},
+		figure.Plot3D{Layers: []figure.Layer3D{figure.Points3D{X: u[1:], Y: v[1:], Z: v[:20000]}}},
+	}}
+}
+
 func journalFigure() figure.Figure {
 	f := curvesFigure()
 	f.Name, f.Panels, f.Width, f.FontSize, f.DPI = "journal", f.Panels[:2], figure.SingleColumn, 8, 300
@@ -238,5 +248,5 @@ func journalFigure() figure.Figure {
 
 // gallery uses every kind of panel and layer.
 func gallery() []figure.Figure {
-	return []figure.Figure{curvesFigure(), denseFigure(), mapsFigure(), spaceFigure(), patternsFigure(), planeFigure(200), scalesFigure(), journalFigure()}
+	return []figure.Figure{curvesFigure(), denseFigure(), mapsFigure(), spaceFigure(), patternsFigure(), planeFigure(200), scalesFigure(), journalFigure(), denseSpaceFigure()}
 }

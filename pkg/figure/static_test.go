@@ -86,7 +86,7 @@ func TestPDFLooksLikeThePNG(t *testing.T) {
 		t.Skip("rendering PDF files is slow")
 	}
 	// These have Greek text, translucent shades, and a rasterised layer.
-	for _, f := range []figure.Figure{curvesFigure(), mapsFigure(), scalesFigure()} {
+	for _, f := range []figure.Figure{curvesFigure(), mapsFigure(), scalesFigure(), denseSpaceFigure()} {
 		pdf := render(t, f, "pdf")
 		if bytes.Contains(pdf, []byte("Date")) {
 			t.Errorf("%s: the PDF holds a date", f.Name)

@@ -15,6 +15,7 @@ import (
 	"codeberg.org/go-pdf/fpdf"
 	"gonum.org/v1/plot/vg"
 
+	"example.org/itinera/pkg/internal/markup"
 	"example.org/itinera/pkg/internal/scene"
 	"example.org/itinera/pkg/internal/typeface"
 )
@@ -141,14 +142,9 @@ func (d *pdfDevice) write(l textLine) {
 			if end := strings.IndexFunc(s.Text, func(r rune) bool { return embeddedFace(l.font, r) != face }); end > 0 {
 				piece.Text = s.Text[:end]
 			}
-			if face == nil {
-				piece.Text = string([]rune(s.Text)[0])
-			}
+			piece.Width = l.font.Width(s.Size, markup.Label{{Text: piece.Text}})
 			d.writeSpan(l, piece, face)
-			for _, r := range piece.Text {
-				s.X += l.font.Glyph(r).Advance * s.Size
-			}
-			s.Text = s.Text[len(piece.Text):]
+			s.X, s.Text = s.X+piece.Width, s.Text[len(piece.Text):]
 		}
 	}
 }
@@ -162,15 +158,15 @@ func embeddedFace(font *typeface.Font, r rune) *typeface.Face {
 }
 
 func (d *pdfDevice) writeSpan(l textLine, s typeface.Span, face *typeface.Face) {
+	const invisibleText = 3 // one of PDF's rendering modes
 	mode := 0
 	if face == nil {
 		l.spans = []typeface.Span{s}
 		if path := l.outline(); path != nil {
 			d.draw(path, pen{color: l.Color})
 		}
-		if face, mode = typeface.Default().Glyph(' ').Face, 3; len(s.Text) > 3 {
-			s.Text = "\ufffd" // fpdf has the basic plane only
-		}
+		face, mode = typeface.Default().Glyph(' ').Face, invisibleText
+		s.Text = beyondBasicPlane.ReplaceAllString(s.Text, "\ufffd") // which fpdf cannot write
 	}
 	if d.fonts[face] == "" {
 		d.fonts[face] = fmt.Sprint(notLetters.ReplaceAllString(face.Family(), ""), len(d.fonts))
@@ -189,8 +185,14 @@ func (d *pdfDevice) writeSpan(l textLine, s typeface.Span, face *typeface.Face) 
 	d.doc.SetFillColor(int(l.Color.R), int(l.Color.G), int(l.Color.B))
 	d.doc.SetTextColor(int(l.Color.R), int(l.Color.G), int(l.Color.B))
 	d.doc.SetTextRenderingMode(mode)
+	if natural := d.doc.GetStringWidth(s.Text); mode == invisibleText && natural > 0 {
+		d.doc.RawWriteStr(fmt.Sprintf("%.1f Tz", 100*s.Width/natural)) // as wide as the outlines
+	}
 	d.doc.Text(x, y, s.Text)
 	d.doc.TransformEnd()
 }
 
-var notLetters = regexp.MustCompile(`[^A-Za-z]`)
+var (
+	notLetters       = regexp.MustCompile(`[^A-Za-z]`)
+	beyondBasicPlane = regexp.MustCompile(`[\x{10000}-\x{10ffff}]`)
+)

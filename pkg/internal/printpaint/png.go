@@ -110,17 +110,22 @@ func quantize(pixels *image.RGBA) *image.Paletted {
 		nearest  uint8
 	}
 	var shades []*shade
-	byColor := map[color.RGBA]*shade{}
-	shadeOf := make([]*shade, len(pixels.Pix)/4)
-	for i := range shadeOf {
-		c := color.RGBA{R: pixels.Pix[4*i], G: pixels.Pix[4*i+1], B: pixels.Pix[4*i+2], A: 0xff}
-		if i > 0 && shadeOf[i-1].color == c {
-			shadeOf[i] = shadeOf[i-1]
-		} else if shadeOf[i] = byColor[c]; shadeOf[i] == nil {
-			shadeOf[i] = &shade{color: c, distance: 1 << 18}
-			byColor[c], shades = shadeOf[i], append(shades, shadeOf[i])
+	// Most pixels repeat the one before, so they are counted and converted in runs.
+	type run struct{ shade, length int32 }
+	var runs []run
+	byColor := map[uint32]int32{}
+	for rest := pixels.Pix; len(rest) > 0; {
+		key, length := binary.LittleEndian.Uint32(rest), 1
+		for 4*length < len(rest) && binary.LittleEndian.Uint32(rest[4*length:]) == key {
+			length++
 		}
-		shadeOf[i].count++
+		index, known := byColor[key]
+		if !known {
+			index = int32(len(shades))
+			byColor[key], shades = index, append(shades, &shade{color: color.RGBA{R: rest[0], G: rest[1], B: rest[2], A: 0xff}, distance: 1 << 18})
+		}
+		shades[index].count += length
+		runs, rest = append(runs, run{index, int32(length)}), rest[4*length:]
 	}
 	result := image.NewPaletted(pixels.Rect, nil)
 	loss := func(s *shade) int64 { return int64(s.count) * int64(s.distance) }
@@ -134,8 +139,13 @@ func quantize(pixels *image.RGBA) *image.Paletted {
 		}
 		result.Palette = append(result.Palette, chosen)
 	}
-	for i, s := range shadeOf {
-		result.Pix[i] = s.nearest
+	rest := result.Pix
+	for _, r := range runs {
+		nearest := shades[r.shade].nearest
+		for i := range rest[:r.length] {
+			rest[i] = nearest
+		}
+		rest = rest[r.length:]
 	}
 	return result
 }

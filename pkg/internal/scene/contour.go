@@ -102,12 +102,12 @@ func (g *Grid) contours(level float64) [][]int {
 func (pg *Page) levelLabels(p *Panel, s *Layer) Mark {
 	m := Mark{Shape: Notes}
 	longest := map[float64][]Vec{}
-	var shown []Vec
+	var piece []Vec
 	for i := 0; i < len(s.X) && len(s.Levels) > 1; i++ {
-		if v := p.Point(s, i); v.isHidden() {
-			shown = nil
-		} else if shown = append(shown, v); len(shown) > len(longest[s.Z[i]]) {
-			longest[s.Z[i]] = shown
+		if v := p.Places(s)[i]; v.isHidden() {
+			piece = nil
+		} else if piece = append(piece, v); len(piece) > len(longest[s.Z[i]]) {
+			longest[s.Z[i]] = piece
 		}
 	}
 	for _, level := range s.Levels {

@@ -11,7 +11,7 @@ import (
 func (m Mark) Cover(w, h int) *image.Alpha {
 	cover := image.NewAlpha(image.Rect(0, 0, w, h))
 	// In fixed point, with 32 bits after the point, and clear of the far edges.
-	pixel := func(v Vec) (x, y int64) {
+	pixel := func(v *Vec) (x, y int64) {
 		return int64(clamp(v[0]) * (float64(w) - 1e-3) * (1 << 32)), int64(clamp(1-v[1]) * (float64(h) - 1e-3) * (1 << 32))
 	}
 	var crossings []int16 // signed, of the middle of each row of pixels
@@ -19,13 +19,13 @@ func (m Mark) Cover(w, h int) *image.Alpha {
 		crossings = make([]int16, w*h)
 	}
 	for _, piece := range m.Pieces {
-		for i, v := range piece {
-			x, y := pixel(v)
+		for i := range piece {
+			x, y := pixel(&piece[i])
 			cover.Pix[int(y>>32)*w+int(x>>32)] = 0xff
 			if m.Shape == Symbols || m.Shape == Stroke && i == 0 {
 				continue
 			}
-			x0, y0 := pixel(piece[(i+len(piece)-1)%len(piece)])
+			x0, y0 := pixel(&piece[(i+len(piece)-1)%len(piece)])
 			traceSegment(cover.Pix, w, x, y, x0, y0)
 			if crossings != nil {
 				countCrossings(crossings, w, x, y, x0, y0)

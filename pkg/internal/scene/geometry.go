@@ -21,27 +21,35 @@ func (v Vec) toward(w Vec, t float64) Vec {
 	return Vec{v[0] + t*(w[0]-v[0]), v[1] + t*(w[1]-v[1]), v[2] + t*(w[2]-v[2])}
 }
 
-// Point returns the layer's i-th point, which on a band is its upper edge.
-func (p *Panel) Point(s *Layer, i int) Vec {
-	y := s.Y
-	if s.Kind == Band {
-		y = s.Upper
-	}
-	v := Vec{p.X.Fraction(s.X[i]) + p.Shift(s), p.YOf(s).Fraction(y[i])}
-	if p.Z != nil {
-		v[2] = p.Z.Fraction(s.Z[i])
-	}
-	return v
-}
-
 // Shift returns how far bars stand beside their x values, as a fraction of the range.
 func (p *Panel) Shift(s *Layer) float64 { return s.shift / (p.X.Hi - p.X.Lo) }
 
-// points returns all of the layer's points, gaps included.
-func (p *Panel) points(s *Layer) []Vec {
-	points := make([]Vec, len(s.X))
+// Places returns all of the layer's points, gaps included, which on a band lie
+// on its upper edge. The caller must not change them.
+func (p *Panel) Places(s *Layer) []Vec {
+	if s.places != nil {
+		return s.places
+	}
+	y, upright, shift := s.Y, p.YOf(s), p.Shift(s)
+	if s.Kind == Band {
+		y = s.Upper
+	}
+	s.places = make([]Vec, len(s.X))
+	for i := range s.places {
+		v := &s.places[i]
+		if v[0], v[1] = p.X.Fraction(s.X[i])+shift, upright.Fraction(y[i]); p.Z != nil {
+			v[2] = p.Z.Fraction(s.Z[i])
+		}
+	}
+	return s.places
+}
+
+// shown returns the points that are within the ranges.
+func shown(points []Vec) []Vec {
 	for i := range points {
-		points[i] = p.Point(s, i)
+		if v := &points[i]; !inRange(v[0]) || !inRange(v[1]) || !inRange(v[2]) {
+			return slices.DeleteFunc(slices.Clone(points), Vec.isHidden)
+		}
 	}
 	return points
 }
@@ -74,10 +82,12 @@ func (p *Panel) curves(s *Layer) [][]Vec {
 		x := p.X.Fraction(s.X[0])
 		return clipCurve([]Vec{{x, 0}, {x, 1}})
 	}
-	points := make([]Vec, 0, len(s.X))
-	for i := range s.X {
-		v := p.Point(s, i)
-		if s.Step && i > 0 {
+	if !s.Step {
+		return clipCurve(p.Places(s))
+	}
+	points := make([]Vec, 0, 2*len(s.X))
+	for i, v := range p.Places(s) {
+		if i > 0 {
 			points = append(points, Vec{v[0], points[len(points)-1][1]})
 		}
 		points = append(points, v)
@@ -153,7 +163,7 @@ func (p *Panel) polygons(s *Layer) [][]Vec {
 	case Bars:
 		half, foot := s.breadth/2/(p.X.Hi-p.X.Lo), y.floorFraction(0)
 		for i := range s.X {
-			if top := p.Point(s, i); !top.isGap() {
+			if top := p.Places(s)[i]; !top.isGap() {
 				left, right := top[0]-half, top[0]+half
 				outlines = append(outlines, []Vec{{left, foot}, {right, foot}, {right, top[1]}, {left, top[1]}})
 			}
@@ -171,7 +181,7 @@ func (p *Panel) polygons(s *Layer) [][]Vec {
 			outlines = append(outlines, slices.Concat(envelope(lower), envelope(upper)))
 		}
 	default:
-		outlines = splitAtGaps(p.points(s))
+		outlines = splitAtGaps(p.Places(s))
 	}
 	for i, outline := range outlines {
 		outlines[i] = clipPolygon(outline)

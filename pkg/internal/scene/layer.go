@@ -47,6 +47,7 @@ type Layer struct {
 	Levels            []float64
 
 	Grid           *Grid   // of a heat map or a surface, once it is added
+	places         []Vec   // once they have been asked for
 	shift, breadth float64 // of bars, along the x axis
 }
 

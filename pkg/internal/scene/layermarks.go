@@ -32,14 +32,14 @@ func (pg *Page) layerMarks(p *Panel, area Box) []Mark {
 		case Heatmap, Surface:
 			marks = []Mark{{Shape: Cells, Grid: s.Grid}, pg.cellNumbers(s, area)}
 		case Text:
-			marks = []Mark{pg.note(s, p.Point(s, 0), sides[s.Side], area)}
+			marks = []Mark{pg.note(s, p.Places(s)[0], sides[s.Side], area)}
 		case Arrow:
-			marks = append(arrowMarks(s, p.curves(s), area), pg.note(s, p.Point(s, 0), behind(p.Point(s, 0), p.Point(s, 1), area), area))
+			marks = append(arrowMarks(s, p.curves(s), area), pg.note(s, p.Places(s)[0], behind(p.Places(s)[0], p.Places(s)[1], area), area))
 		case Points: // they have only what follows
 		}
 		marks = append(marks, p.errorBars(s)...)
 		if s.Marker != autoMarker {
-			marks = append(marks, symbolMark(s.Marker, s.Size, s.Color, slices.DeleteFunc(p.points(s), Vec.isHidden)))
+			marks = append(marks, symbolMark(s.Marker, s.Size, s.Color, shown(p.Places(s))))
 		}
 		for _, m := range marks {
 			if m.Area, m.Layer = area, i; m.Grid != nil || m.Notes != nil || len(m.Pieces) > 0 && len(m.Pieces[0]) > 0 {
@@ -110,14 +110,14 @@ func (p *Panel) errorBars(s *Layer) []Mark {
 	}
 	var ends []Vec
 	for i := range s.Lower {
-		at, y := p.Point(s, i), p.YOf(s)
+		at, y := p.Places(s)[i], p.YOf(s)
 		low, high := Vec{at[0], y.floorFraction(s.Lower[i])}, Vec{at[0], y.Fraction(s.Upper[i])}
 		if !at.isGap() && !low.isGap() && !high.isGap() && inRange(at[0]) && low.clamped() != high.clamped() {
 			stems.Pieces, ends = append(stems.Pieces, []Vec{low.clamped(), high.clamped()}), append(ends, low, high)
 		}
 	}
 	caps := stems
-	caps.Shape, caps.Pieces = Symbols, [][]Vec{slices.DeleteFunc(ends, Vec.isHidden)}
+	caps.Shape, caps.Pieces = Symbols, [][]Vec{shown(ends)}
 	caps.Symbol.Lines = [][]Vec{{{-capWidth / 2, 0}, {capWidth / 2, 0}}}
 	return []Mark{stems, caps}
 }

@@ -1,7 +1,6 @@
 package scene
 
 import (
-	"maps"
 	"math"
 	"slices"
 )
@@ -103,26 +102,37 @@ func (m Mark) Simplified(tolerance float64, limit int) (pieces [][]Vec, ok bool)
 	return pieces, true
 }
 
-// Sample chooses at most limit of the n points that are shown, and returns
+// Sample chooses at most limit of the points that are shown, and returns
 // their indices in order. It keeps one in each occupied cell of a mesh, the one
 // farthest above or below the middle, so that peaks and lone points stay.
-func Sample(n int, point func(i int) Vec, limit int) []int {
-	var kept []int
-	for i := range n {
-		if point(i).IsShown() {
+func Sample(points []Vec, limit int, inSpace bool) []int {
+	kept := make([]int, 0, len(points))
+	for i := range points {
+		if v := &points[i]; inRange(v[0]) && inRange(v[1]) && inRange(v[2]) {
 			kept = append(kept, i)
 		}
 	}
-	for mesh := 512.0; len(kept) > limit; mesh = math.Floor(mesh / 1.5) {
-		best := map[[3]int16]int{}
+	mesh, depth := 512, 1
+	if inSpace {
+		mesh, depth = 128, 128
+	}
+	cell := func(fraction float64, cells int) int { return min(int(fraction*float64(cells)), cells-1) }
+	for ; len(kept) > limit; mesh, depth = mesh*2/3, max(1, depth*2/3) {
+		slots := make([]int32, mesh*mesh*depth) // one more than a place in chosen
+		var chosen []int
+		var reach []float64
 		for _, i := range kept {
-			v := point(i)
-			cell := [3]int16{int16(v[0] * mesh), int16(v[1] * mesh), int16(v[2] * mesh)}
-			if j, taken := best[cell]; !taken || math.Abs(v[1]-0.5) > math.Abs(point(j)[1]-0.5) {
-				best[cell] = i
+			v := &points[i]
+			switch slot := &slots[(cell(v[2], depth)*mesh+cell(v[1], mesh))*mesh+cell(v[0], mesh)]; {
+			case *slot == 0:
+				chosen, reach = append(chosen, i), append(reach, math.Abs(v[1]-0.5))
+				*slot = int32(len(chosen))
+			case math.Abs(v[1]-0.5) > reach[*slot-1]:
+				chosen[*slot-1], reach[*slot-1] = i, math.Abs(v[1]-0.5)
 			}
 		}
-		kept = slices.Sorted(maps.Values(best))
+		kept = chosen
 	}
+	slices.Sort(kept)
 	return kept
 }

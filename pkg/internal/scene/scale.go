@@ -98,6 +98,9 @@ func (s *Scale) Value(t float64) float64 {
 // Fraction returns 0 at the start of the range and 1 at its end, or NaN for a gap.
 func (s *Scale) Fraction(v float64) float64 {
 	const far = 1e12 // keeps the arithmetic of clipping finite
+	if f := (v - s.Lo) / (s.Hi - s.Lo); !s.Log && math.Abs(f) < far && math.Abs(v) < largest {
+		return s.oriented(f) // the usual case, in half the time
+	}
 	return s.oriented(max(-far, min((s.transform(v)-s.Lo)/(s.Hi-s.Lo), far)))
 }
 
@@ -171,7 +174,16 @@ func (s *Scale) toFractions(values []float64) {
 	}
 }
 
-func clamp(fraction float64) float64 { return max(0, min(fraction, 1)) }
+// clamp is written with branches, which are faster here than min and max. NaN stays.
+func clamp(fraction float64) float64 {
+	if fraction < 0 {
+		return 0
+	}
+	if fraction > 1 {
+		return 1
+	}
+	return fraction
+}
 
 // inRange allows for the rounding of a value at the very end of the range.
 func inRange(fraction float64) bool { return fraction >= -1e-9 && fraction <= 1+1e-9 }

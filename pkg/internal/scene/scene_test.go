@@ -137,7 +137,7 @@ func TestReductionKeepsLonePoints(t *testing.T) {
 	if kept := envelope(flat); len(kept) > 4*2048 || !slices.Contains(kept, flat[31415]) || !slices.Contains(kept, flat[31416]) {
 		t.Errorf("the envelope has %d points, or lost a spike", len(kept))
 	}
-	if kept := Sample(len(flat), func(i int) Vec { return flat[i] }, 100); len(kept) > 100 || !slices.Contains(kept, 31415) || !slices.Contains(kept, 31416) {
+	if kept := Sample(flat, 100, false); len(kept) > 100 || !slices.Contains(kept, 31415) || !slices.Contains(kept, 31416) {
 		t.Errorf("the sample is %v, want at most 100 with both spikes", kept)
 	}
 	cover := Mark{Shape: Symbols, Pieces: [][]Vec{flat}}.Cover(100, 100)

@@ -120,7 +120,7 @@ func (p *Panel) lineWidth(s *Layer) float64 {
 	const longest = 100 // in widths of the plot
 	length, last := 0.0, Vec{math.NaN()}
 	for i := 0; i < len(s.X) && length <= longest; i++ {
-		v := p.Point(s, i)
+		v := p.Places(s)[i]
 		if v.IsShown() && last.IsShown() {
 			length += math.Sqrt(squaredDistance(v, last, last))
 		}

@@ -93,8 +93,8 @@ func packPieces(pieces [][]scene.Vec, mesh, dims int) packed {
 // numbers of the cells that hold something, counted row by row from the top.
 func packCloud(cover *image.Alpha, mesh int) packed {
 	side, occupied := cover.Stride, make([]bool, mesh*mesh)
-	for i, share := range cover.Pix {
-		if share >= 0x80 {
+	for i, on := range cover.Pix {
+		if on != 0 {
 			occupied[(2*(i/side)+1)*mesh/(2*side)*mesh+(2*(i%side)+1)*mesh/(2*side)] = true
 		}
 	}

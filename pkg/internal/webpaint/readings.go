@@ -60,7 +60,7 @@ func probes(c scene.Cell, limit int) (all []probe, thinned bool) {
 		} else if len(s.X) > maxExactPoints {
 			most = max(fewPoints, limit/2) // its drawing takes room too
 		}
-		kept := scene.Sample(len(s.X), func(i int) scene.Vec { return c.Point(s, i) }, most)
+		kept := scene.Sample(c.Places(s), most, c.Z != nil)
 		p, y := probe{Layer: i, Label: markup.Parse(s.Name), Right: s.Right, Band: s.Kind == scene.Band, Shift: c.Shift(s)}, c.YOf(s)
 		for k, values := range [][]float64{s.X, s.Y, s.Z, s.Lower, s.Upper} {
 			if p.Columns[k] = packed("[]"); len(values) == 0 {

@@ -152,7 +152,7 @@ func (data *mark) setPoints(c scene.Cell, m scene.Mark) {
 	if dims == 3 {
 		all := slices.Concat(m.Pieces...)
 		var kept []scene.Vec
-		for _, i := range scene.Sample(len(all), func(i int) scene.Vec { return all[i] }, max(spaceBudget/shares, 1000)) {
+		for _, i := range scene.Sample(all, max(spaceBudget/shares, 1000), true) {
 			kept = append(kept, all[i])
 		}
 		data.Shape = scene.Symbols
