@@ -136,3 +136,31 @@ func integrateCoded(rule *Rule, eta, zeta, bias, self, x *float64, panel *uint16
 func updateAlone(rule *Rule, eta, zeta, bias, x, sources, write, read, self, slopes *float64, rows int, picks *int32, n int) {
 	updateAloneAVX2(&rule.Kf, eta, zeta, bias, x, sources, write, read, self, slopes, rows, picks, n)
 }
+
+func activateTanh(x, a, b *float64, gain float64, n int) {
+	if active == AVX512 {
+		activateTanhAVX512(x, a, b, gain, n)
+	} else {
+		activateTanhAVX2(x, a, b, gain, n)
+	}
+}
+
+func multiplyAdd(dst, a, x, y *float64, n int) {
+	if active == AVX512 {
+		multiplyAddAVX512(dst, a, x, y, n)
+	} else {
+		multiplyAddAVX2(dst, a, x, y, n)
+	}
+}
+
+func sparseRow(dst *float64, scale float64, x *float64, cols *int32, values *float64, length, stride, n int) {
+	if active == AVX512 {
+		sparseRowAVX512(dst, scale, x, cols, values, length, stride, n)
+	} else {
+		sparseRowAVX2(dst, scale, x, cols, values, length, stride, n)
+	}
+}
+
+func sparseProduct(dst *float64, scale float64, x *float64, cols *int32, values *float64, depths *int32, blocks int) {
+	sparseProductAVX2(dst, scale, x, cols, values, depths, blocks)
+}

@@ -45,3 +45,15 @@ func integrateCoded(_ *Rule, _, _, _, _, _ *float64, _ *uint16, _, _ *float64, _
 func updateAlone(_ *Rule, _, _, _, _, _, _, _, _, _ *float64, _ int, _ *int32, _ int) {
 	panic(noAssembly)
 }
+
+func activateTanh(_, _, _ *float64, _ float64, _ int) { panic(noAssembly) }
+
+func multiplyAdd(_, _, _, _ *float64, _ int) { panic(noAssembly) }
+
+func sparseRow(_ *float64, _ float64, _ *float64, _ *int32, _ *float64, _, _, _ int) {
+	panic(noAssembly)
+}
+
+func sparseProduct(_ *float64, _ float64, _ *float64, _ *int32, _ *float64, _ *int32, _ int) {
+	panic(noAssembly)
+}

@@ -65,3 +65,13 @@ func TestLog(t *testing.T) {
 		t.Errorf("Log of 1, 0 and -1 = %v, %v, %v", Log(1), Log(0), Log(-1))
 	}
 }
+
+func TestTanhAgainstTheStandardLibrary(t *testing.T) {
+	for u := 1e-300; u < 19.9; u *= 1.01 {
+		x, slope := Tanh(u, Gain(1))
+		if opposite, _ := Tanh(-u, Gain(1)); opposite != -x || math.Abs(x/math.Tanh(u)-1) > 1e-15 ||
+			math.Abs(slope*math.Cosh(u)*math.Cosh(u)-1) > 1e-14 {
+			t.Fatalf("at %v: %v with slope %v, and %v at its opposite", u, x, slope, opposite)
+		}
+	}
+}

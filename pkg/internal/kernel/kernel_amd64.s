@@ -1379,6 +1379,300 @@ done6:
 	VZEROUPPER
 	RET
 
+// func activateTanhAVX512(x *float64, a *float64, b *float64, gain float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·activateTanhAVX512(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ n+32(FP), BX
+	CMPQ BX, $0x00000028
+	JL   done2
+
+loop1:
+	VBROADCASTSD gain+24(FP), Z0
+	VMOVUPD      (CX), Z1
+	VADDPD       (DX), Z1, Z1
+	VMULPD       Z0, Z1, Z1
+	VMOVUPD      64(CX), Z2
+	VADDPD       64(DX), Z2, Z2
+	VMULPD       Z0, Z2, Z2
+	VMOVUPD      128(CX), Z3
+	VADDPD       128(DX), Z3, Z3
+	VMULPD       Z0, Z3, Z3
+	VMOVUPD      192(CX), Z4
+	VADDPD       192(DX), Z4, Z4
+	VMULPD       Z0, Z4, Z4
+	VMOVUPD      256(CX), Z5
+	VADDPD       256(DX), Z5, Z5
+	VMULPD       Z0, Z5, Z5
+	VBROADCASTSD ·tanhConstants+8(SB), Z10
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z11
+	VANDNPD      Z10, Z1, Z0
+	VORPD        Z10, Z1, Z1
+	VMAXPD       Z1, Z11, Z1
+	VANDNPD      Z10, Z2, Z6
+	VORPD        Z10, Z2, Z2
+	VMAXPD       Z2, Z11, Z2
+	VANDNPD      Z10, Z3, Z7
+	VORPD        Z10, Z3, Z3
+	VMAXPD       Z3, Z11, Z3
+	VANDNPD      Z10, Z4, Z8
+	VORPD        Z10, Z4, Z4
+	VMAXPD       Z4, Z11, Z4
+	VANDNPD      Z10, Z5, Z9
+	VORPD        Z10, Z5, Z5
+	VMAXPD       Z5, Z11, Z5
+	VBROADCASTSD ·sigmoidConstants+24(SB), Z19
+	VADDPD       Z19, Z1, Z10
+	VSUBPD       Z19, Z10, Z15
+	VSUBPD       Z15, Z1, Z1
+	VMULPD       Z1, Z1, Z15
+	VPSLLQ       $0x34, Z10, Z10
+	VADDPD       Z19, Z2, Z11
+	VSUBPD       Z19, Z11, Z16
+	VSUBPD       Z16, Z2, Z2
+	VMULPD       Z2, Z2, Z16
+	VPSLLQ       $0x34, Z11, Z11
+	VADDPD       Z19, Z3, Z12
+	VSUBPD       Z19, Z12, Z17
+	VSUBPD       Z17, Z3, Z3
+	VMULPD       Z3, Z3, Z17
+	VPSLLQ       $0x34, Z12, Z12
+	VADDPD       Z19, Z4, Z13
+	VSUBPD       Z19, Z13, Z18
+	VSUBPD       Z18, Z4, Z4
+	VMULPD       Z4, Z4, Z18
+	VPSLLQ       $0x34, Z13, Z13
+	VADDPD       Z19, Z5, Z14
+	VSUBPD       Z19, Z14, Z19
+	VSUBPD       Z19, Z5, Z5
+	VMULPD       Z5, Z5, Z19
+	VPSLLQ       $0x34, Z14, Z14
+	VBROADCASTSD ·sigmoidConstants+64(SB), Z24
+	VBROADCASTSD ·sigmoidConstants+56(SB), Z25
+	VADDPD       Z24, Z15, Z20
+	VFMADD213PD  Z25, Z15, Z20
+	VMULPD       Z1, Z20, Z20
+	VADDPD       Z24, Z16, Z21
+	VFMADD213PD  Z25, Z16, Z21
+	VMULPD       Z2, Z21, Z21
+	VADDPD       Z24, Z17, Z22
+	VFMADD213PD  Z25, Z17, Z22
+	VMULPD       Z3, Z22, Z22
+	VADDPD       Z24, Z18, Z23
+	VFMADD213PD  Z25, Z18, Z23
+	VMULPD       Z4, Z23, Z23
+	VADDPD       Z24, Z19, Z24
+	VFMADD213PD  Z25, Z19, Z24
+	VMULPD       Z5, Z24, Z24
+	VBROADCASTSD ·sigmoidConstants+40(SB), Z1
+	VBROADCASTSD ·sigmoidConstants+32(SB), Z2
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z3
+	VFMADD213PD  Z1, Z15, Z3
+	VFMADD213PD  Z2, Z15, Z3
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z4
+	VFMADD213PD  Z1, Z16, Z4
+	VFMADD213PD  Z2, Z16, Z4
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z5
+	VFMADD213PD  Z1, Z17, Z5
+	VFMADD213PD  Z2, Z17, Z5
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z15
+	VFMADD213PD  Z1, Z18, Z15
+	VFMADD213PD  Z2, Z18, Z15
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z16
+	VFMADD213PD  Z1, Z19, Z16
+	VFMADD213PD  Z2, Z19, Z16
+	VBROADCASTSD ·tanhConstants+0(SB), Z1
+	VMOVAPD      Z1, Z2
+	VSUBPD       Z10, Z2, Z1
+	VADDPD       Z10, Z2, Z10
+	VMULPD       Z10, Z3, Z2
+	VFNMADD231PD Z1, Z20, Z2
+	VMULPD       Z1, Z3, Z1
+	VFNMADD231PD Z10, Z20, Z1
+	VDIVPD       Z2, Z1, Z1
+	VORPD        Z0, Z1, Z1
+	VBROADCASTSD ·tanhConstants+0(SB), Z2
+	VMOVAPD      Z2, Z0
+	VSUBPD       Z11, Z0, Z2
+	VADDPD       Z11, Z0, Z11
+	VMULPD       Z11, Z4, Z0
+	VFNMADD231PD Z2, Z21, Z0
+	VMULPD       Z2, Z4, Z2
+	VFNMADD231PD Z11, Z21, Z2
+	VDIVPD       Z0, Z2, Z2
+	VORPD        Z6, Z2, Z2
+	VBROADCASTSD ·tanhConstants+0(SB), Z3
+	VMOVAPD      Z3, Z0
+	VSUBPD       Z12, Z0, Z3
+	VADDPD       Z12, Z0, Z12
+	VMULPD       Z12, Z5, Z0
+	VFNMADD231PD Z3, Z22, Z0
+	VMULPD       Z3, Z5, Z3
+	VFNMADD231PD Z12, Z22, Z3
+	VDIVPD       Z0, Z3, Z3
+	VORPD        Z7, Z3, Z3
+	VBROADCASTSD ·tanhConstants+0(SB), Z4
+	VMOVAPD      Z4, Z0
+	VSUBPD       Z13, Z0, Z4
+	VADDPD       Z13, Z0, Z13
+	VMULPD       Z13, Z15, Z0
+	VFNMADD231PD Z4, Z23, Z0
+	VMULPD       Z4, Z15, Z4
+	VFNMADD231PD Z13, Z23, Z4
+	VDIVPD       Z0, Z4, Z4
+	VORPD        Z8, Z4, Z4
+	VBROADCASTSD ·tanhConstants+0(SB), Z5
+	VMOVAPD      Z5, Z0
+	VSUBPD       Z14, Z0, Z5
+	VADDPD       Z14, Z0, Z14
+	VMULPD       Z14, Z16, Z0
+	VFNMADD231PD Z5, Z24, Z0
+	VMULPD       Z5, Z16, Z5
+	VFNMADD231PD Z14, Z24, Z5
+	VDIVPD       Z0, Z5, Z5
+	VORPD        Z9, Z5, Z5
+	VMOVUPD      Z1, (AX)
+	VMOVUPD      Z2, 64(AX)
+	VMOVUPD      Z3, 128(AX)
+	VMOVUPD      Z4, 192(AX)
+	VMOVUPD      Z5, 256(AX)
+	ADDQ         $0x00000140, AX
+	ADDQ         $0x00000140, CX
+	ADDQ         $0x00000140, DX
+	SUBQ         $0x00000028, BX
+	CMPQ         BX, $0x00000028
+	JGE          loop1
+
+done2:
+	CMPQ BX, $0x00000010
+	JL   done4
+
+loop3:
+	VBROADCASTSD gain+24(FP), Z0
+	VMOVUPD      (CX), Z1
+	VADDPD       (DX), Z1, Z1
+	VMULPD       Z0, Z1, Z1
+	VMOVUPD      64(CX), Z2
+	VADDPD       64(DX), Z2, Z2
+	VMULPD       Z0, Z2, Z2
+	VBROADCASTSD ·tanhConstants+8(SB), Z4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z5
+	VANDNPD      Z4, Z1, Z0
+	VORPD        Z4, Z1, Z1
+	VMAXPD       Z1, Z5, Z1
+	VANDNPD      Z4, Z2, Z3
+	VORPD        Z4, Z2, Z2
+	VMAXPD       Z2, Z5, Z2
+	VBROADCASTSD ·sigmoidConstants+24(SB), Z7
+	VADDPD       Z7, Z1, Z4
+	VSUBPD       Z7, Z4, Z6
+	VSUBPD       Z6, Z1, Z1
+	VMULPD       Z1, Z1, Z6
+	VPSLLQ       $0x34, Z4, Z4
+	VADDPD       Z7, Z2, Z5
+	VSUBPD       Z7, Z5, Z7
+	VSUBPD       Z7, Z2, Z2
+	VMULPD       Z2, Z2, Z7
+	VPSLLQ       $0x34, Z5, Z5
+	VBROADCASTSD ·sigmoidConstants+64(SB), Z9
+	VBROADCASTSD ·sigmoidConstants+56(SB), Z10
+	VADDPD       Z9, Z6, Z8
+	VFMADD213PD  Z10, Z6, Z8
+	VMULPD       Z1, Z8, Z8
+	VADDPD       Z9, Z7, Z9
+	VFMADD213PD  Z10, Z7, Z9
+	VMULPD       Z2, Z9, Z9
+	VBROADCASTSD ·sigmoidConstants+40(SB), Z1
+	VBROADCASTSD ·sigmoidConstants+32(SB), Z2
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z10
+	VFMADD213PD  Z1, Z6, Z10
+	VFMADD213PD  Z2, Z6, Z10
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z6
+	VFMADD213PD  Z1, Z7, Z6
+	VFMADD213PD  Z2, Z7, Z6
+	VBROADCASTSD ·tanhConstants+0(SB), Z1
+	VMOVAPD      Z1, Z2
+	VSUBPD       Z4, Z2, Z1
+	VADDPD       Z4, Z2, Z4
+	VMULPD       Z4, Z10, Z2
+	VFNMADD231PD Z1, Z8, Z2
+	VMULPD       Z1, Z10, Z1
+	VFNMADD231PD Z4, Z8, Z1
+	VDIVPD       Z2, Z1, Z1
+	VORPD        Z0, Z1, Z1
+	VBROADCASTSD ·tanhConstants+0(SB), Z2
+	VMOVAPD      Z2, Z0
+	VSUBPD       Z5, Z0, Z2
+	VADDPD       Z5, Z0, Z5
+	VMULPD       Z5, Z6, Z0
+	VFNMADD231PD Z2, Z9, Z0
+	VMULPD       Z2, Z6, Z2
+	VFNMADD231PD Z5, Z9, Z2
+	VDIVPD       Z0, Z2, Z2
+	VORPD        Z3, Z2, Z2
+	VMOVUPD      Z1, (AX)
+	VMOVUPD      Z2, 64(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x00000010, BX
+	CMPQ         BX, $0x00000010
+	JGE          loop3
+
+done4:
+	CMPQ BX, $0x00000008
+	JL   done6
+
+loop5:
+	VBROADCASTSD gain+24(FP), Z0
+	VMOVUPD      (CX), Z1
+	VADDPD       (DX), Z1, Z1
+	VMULPD       Z0, Z1, Z1
+	VBROADCASTSD ·tanhConstants+8(SB), Z2
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z3
+	VANDNPD      Z2, Z1, Z0
+	VORPD        Z2, Z1, Z1
+	VMAXPD       Z1, Z3, Z1
+	VBROADCASTSD ·sigmoidConstants+24(SB), Z3
+	VADDPD       Z3, Z1, Z2
+	VSUBPD       Z3, Z2, Z3
+	VSUBPD       Z3, Z1, Z1
+	VMULPD       Z1, Z1, Z3
+	VPSLLQ       $0x34, Z2, Z2
+	VBROADCASTSD ·sigmoidConstants+64(SB), Z4
+	VBROADCASTSD ·sigmoidConstants+56(SB), Z5
+	VADDPD       Z4, Z3, Z4
+	VFMADD213PD  Z5, Z3, Z4
+	VMULPD       Z1, Z4, Z4
+	VBROADCASTSD ·sigmoidConstants+40(SB), Z1
+	VBROADCASTSD ·sigmoidConstants+32(SB), Z5
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z6
+	VFMADD213PD  Z1, Z3, Z6
+	VFMADD213PD  Z5, Z3, Z6
+	VBROADCASTSD ·tanhConstants+0(SB), Z1
+	VMOVAPD      Z1, Z3
+	VSUBPD       Z2, Z3, Z1
+	VADDPD       Z2, Z3, Z2
+	VMULPD       Z2, Z6, Z3
+	VFNMADD231PD Z1, Z4, Z3
+	VMULPD       Z1, Z6, Z1
+	VFNMADD231PD Z2, Z4, Z1
+	VDIVPD       Z3, Z1, Z1
+	VORPD        Z0, Z1, Z1
+	VMOVUPD      Z1, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	SUBQ         $0x00000008, BX
+	CMPQ         BX, $0x00000008
+	JGE          loop5
+
+done6:
+	VZEROUPPER
+	RET
+
 // func updateLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·updateLanesAVX512(SB), NOSPLIT, $0-96
@@ -1859,6 +2153,34 @@ loop3:
 	JGE         loop3
 
 done4:
+	VZEROUPPER
+	RET
+
+// func multiplyAddAVX512(dst *float64, a *float64, x *float64, y *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·multiplyAddAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ x+16(FP), DX
+	MOVQ y+24(FP), BX
+	MOVQ n+32(FP), SI
+	CMPQ SI, $0x00000008
+	JL   done2
+
+loop1:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     (CX), Z1
+	VFMADD231PD (DX), Z1, Z0
+	VMOVUPD     Z0, (AX)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, CX
+	ADDQ        $0x00000040, DX
+	ADDQ        $0x00000040, BX
+	SUBQ        $0x00000008, SI
+	CMPQ        SI, $0x00000008
+	JGE         loop1
+
+done2:
 	VZEROUPPER
 	RET
 
@@ -3742,6 +4064,84 @@ done2:
 	VZEROUPPER
 	RET
 
+// func sparseRowAVX512(dst *float64, scale float64, x *float64, cols *int32, values *float64, length int, stride int, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sparseRowAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         stride+48(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         n+56(FP), BX
+	VBROADCASTSD scale+8(FP), Z0
+	CMPQ         BX, $0x00000020
+	JL           done2
+
+loop1:
+	MOVQ   cols+24(FP), SI
+	MOVQ   values+32(FP), DI
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	MOVQ   length+40(FP), R8
+
+repeat3:
+	VBROADCASTSD (DI), Z5
+	MOVLQSX      (SI), R9
+	IMULQ        DX, R9
+	VFMADD231PD  (CX)(R9*1), Z5, Z1
+	VFMADD231PD  64(CX)(R9*1), Z5, Z2
+	VFMADD231PD  128(CX)(R9*1), Z5, Z3
+	VFMADD231PD  192(CX)(R9*1), Z5, Z4
+	ADDQ         $0x00000020, SI
+	ADDQ         $0x00000040, DI
+	DECQ         R8
+	JG           repeat3
+	VFMADD213PD  (AX), Z0, Z1
+	VMOVUPD      Z1, (AX)
+	VFMADD213PD  64(AX), Z0, Z2
+	VMOVUPD      Z2, 64(AX)
+	VFMADD213PD  128(AX), Z0, Z3
+	VMOVUPD      Z3, 128(AX)
+	VFMADD213PD  192(AX), Z0, Z4
+	VMOVUPD      Z4, 192(AX)
+	ADDQ         $0x00000100, AX
+	ADDQ         $0x00000100, CX
+	SUBQ         $0x00000020, BX
+	CMPQ         BX, $0x00000020
+	JGE          loop1
+
+done2:
+	CMPQ BX, $0x00000008
+	JL   done5
+
+loop4:
+	MOVQ   cols+24(FP), SI
+	MOVQ   values+32(FP), DI
+	VXORPD Z1, Z1, Z1
+	MOVQ   length+40(FP), R8
+
+repeat6:
+	VBROADCASTSD (DI), Z2
+	MOVLQSX      (SI), R9
+	IMULQ        DX, R9
+	VFMADD231PD  (CX)(R9*1), Z2, Z1
+	ADDQ         $0x00000020, SI
+	ADDQ         $0x00000040, DI
+	DECQ         R8
+	JG           repeat6
+	VFMADD213PD  (AX), Z0, Z1
+	VMOVUPD      Z1, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	SUBQ         $0x00000008, BX
+	CMPQ         BX, $0x00000008
+	JGE          loop4
+
+done5:
+	VZEROUPPER
+	RET
+
 // func projectAVX2(sums *float64, partial *float64, panel *float64, x *float64, rows int, n int)
 // Requires: AVX, FMA3
 TEXT ·projectAVX2(SB), NOSPLIT, $0-48
@@ -5299,6 +5699,140 @@ done6:
 	VZEROUPPER
 	RET
 
+// func activateTanhAVX2(x *float64, a *float64, b *float64, gain float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·activateTanhAVX2(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ n+32(FP), BX
+	CMPQ BX, $0x00000008
+	JL   done2
+
+loop1:
+	VBROADCASTSD gain+24(FP), Y0
+	VMOVUPD      (CX), Y1
+	VADDPD       (DX), Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      32(CX), Y2
+	VADDPD       32(DX), Y2, Y2
+	VMULPD       Y0, Y2, Y2
+	VBROADCASTSD ·tanhConstants+8(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VANDNPD      Y4, Y1, Y0
+	VORPD        Y4, Y1, Y1
+	VMAXPD       Y1, Y5, Y1
+	VANDNPD      Y4, Y2, Y3
+	VORPD        Y4, Y2, Y2
+	VMAXPD       Y2, Y5, Y2
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y7
+	VADDPD       Y7, Y1, Y4
+	VSUBPD       Y7, Y4, Y6
+	VSUBPD       Y6, Y1, Y1
+	VMULPD       Y1, Y1, Y6
+	VPSLLQ       $0x34, Y4, Y4
+	VADDPD       Y7, Y2, Y5
+	VSUBPD       Y7, Y5, Y7
+	VSUBPD       Y7, Y2, Y2
+	VMULPD       Y2, Y2, Y7
+	VPSLLQ       $0x34, Y5, Y5
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y9
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y10
+	VADDPD       Y9, Y6, Y8
+	VFMADD213PD  Y10, Y6, Y8
+	VMULPD       Y1, Y8, Y8
+	VADDPD       Y9, Y7, Y9
+	VFMADD213PD  Y10, Y7, Y9
+	VMULPD       Y2, Y9, Y9
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y1
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y2
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y10
+	VFMADD213PD  Y1, Y6, Y10
+	VFMADD213PD  Y2, Y6, Y10
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y6
+	VFMADD213PD  Y1, Y7, Y6
+	VFMADD213PD  Y2, Y7, Y6
+	VBROADCASTSD ·tanhConstants+0(SB), Y1
+	VMOVAPD      Y1, Y2
+	VSUBPD       Y4, Y2, Y1
+	VADDPD       Y4, Y2, Y4
+	VMULPD       Y4, Y10, Y2
+	VFNMADD231PD Y1, Y8, Y2
+	VMULPD       Y1, Y10, Y1
+	VFNMADD231PD Y4, Y8, Y1
+	VDIVPD       Y2, Y1, Y1
+	VORPD        Y0, Y1, Y1
+	VBROADCASTSD ·tanhConstants+0(SB), Y2
+	VMOVAPD      Y2, Y0
+	VSUBPD       Y5, Y0, Y2
+	VADDPD       Y5, Y0, Y5
+	VMULPD       Y5, Y6, Y0
+	VFNMADD231PD Y2, Y9, Y0
+	VMULPD       Y2, Y6, Y2
+	VFNMADD231PD Y5, Y9, Y2
+	VDIVPD       Y0, Y2, Y2
+	VORPD        Y3, Y2, Y2
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y2, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	SUBQ         $0x00000008, BX
+	CMPQ         BX, $0x00000008
+	JGE          loop1
+
+done2:
+	CMPQ BX, $0x00000004
+	JL   done4
+
+loop3:
+	VBROADCASTSD gain+24(FP), Y0
+	VMOVUPD      (CX), Y1
+	VADDPD       (DX), Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VBROADCASTSD ·tanhConstants+8(SB), Y2
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y3
+	VANDNPD      Y2, Y1, Y0
+	VORPD        Y2, Y1, Y1
+	VMAXPD       Y1, Y3, Y1
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y3
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y2, Y3
+	VSUBPD       Y3, Y1, Y1
+	VMULPD       Y1, Y1, Y3
+	VPSLLQ       $0x34, Y2, Y2
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y5
+	VADDPD       Y4, Y3, Y4
+	VFMADD213PD  Y5, Y3, Y4
+	VMULPD       Y1, Y4, Y4
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y1
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y5
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y6
+	VFMADD213PD  Y1, Y3, Y6
+	VFMADD213PD  Y5, Y3, Y6
+	VBROADCASTSD ·tanhConstants+0(SB), Y1
+	VMOVAPD      Y1, Y3
+	VSUBPD       Y2, Y3, Y1
+	VADDPD       Y2, Y3, Y2
+	VMULPD       Y2, Y6, Y3
+	VFNMADD231PD Y1, Y4, Y3
+	VMULPD       Y1, Y6, Y1
+	VFNMADD231PD Y2, Y4, Y1
+	VDIVPD       Y3, Y1, Y1
+	VORPD        Y0, Y1, Y1
+	VMOVUPD      Y1, (AX)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
+	SUBQ         $0x00000004, BX
+	CMPQ         BX, $0x00000004
+	JGE          loop3
+
+done4:
+	VZEROUPPER
+	RET
+
 // func updateLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·updateLanesAVX2(SB), NOSPLIT, $0-96
@@ -6224,6 +6758,38 @@ loop3:
 	JGE         loop3
 
 done4:
+	VZEROUPPER
+	RET
+
+// func multiplyAddAVX2(dst *float64, a *float64, x *float64, y *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·multiplyAddAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ x+16(FP), DX
+	MOVQ y+24(FP), BX
+	MOVQ n+32(FP), SI
+	CMPQ SI, $0x00000008
+	JL   done2
+
+loop1:
+	VMOVUPD     (BX), Y0
+	VMOVUPD     32(BX), Y1
+	VMOVUPD     (CX), Y2
+	VFMADD231PD (DX), Y2, Y0
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     32(CX), Y0
+	VFMADD231PD 32(DX), Y0, Y1
+	VMOVUPD     Y1, 32(AX)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, CX
+	ADDQ        $0x00000040, DX
+	ADDQ        $0x00000040, BX
+	SUBQ        $0x00000008, SI
+	CMPQ        SI, $0x00000008
+	JGE         loop1
+
+done2:
 	VZEROUPPER
 	RET
 
@@ -7747,6 +8313,104 @@ done2:
 	VZEROUPPER
 	RET
 
+// func sparseRowAVX2(dst *float64, scale float64, x *float64, cols *int32, values *float64, length int, stride int, n int)
+// Requires: AVX, FMA3
+TEXT ·sparseRowAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         stride+48(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         n+56(FP), BX
+	VBROADCASTSD scale+8(FP), Y0
+	CMPQ         BX, $0x00000020
+	JL           done2
+
+loop1:
+	MOVQ   cols+24(FP), SI
+	MOVQ   values+32(FP), DI
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	MOVQ   length+40(FP), R8
+
+repeat3:
+	VBROADCASTSD (DI), Y9
+	MOVLQSX      (SI), R9
+	IMULQ        DX, R9
+	VFMADD231PD  (CX)(R9*1), Y9, Y1
+	VFMADD231PD  32(CX)(R9*1), Y9, Y2
+	VFMADD231PD  64(CX)(R9*1), Y9, Y3
+	VFMADD231PD  96(CX)(R9*1), Y9, Y4
+	VFMADD231PD  128(CX)(R9*1), Y9, Y5
+	VFMADD231PD  160(CX)(R9*1), Y9, Y6
+	VFMADD231PD  192(CX)(R9*1), Y9, Y7
+	VFMADD231PD  224(CX)(R9*1), Y9, Y8
+	ADDQ         $0x00000020, SI
+	ADDQ         $0x00000040, DI
+	DECQ         R8
+	JG           repeat3
+	VFMADD213PD  (AX), Y0, Y1
+	VMOVUPD      Y1, (AX)
+	VFMADD213PD  32(AX), Y0, Y2
+	VMOVUPD      Y2, 32(AX)
+	VFMADD213PD  64(AX), Y0, Y3
+	VMOVUPD      Y3, 64(AX)
+	VFMADD213PD  96(AX), Y0, Y4
+	VMOVUPD      Y4, 96(AX)
+	VFMADD213PD  128(AX), Y0, Y5
+	VMOVUPD      Y5, 128(AX)
+	VFMADD213PD  160(AX), Y0, Y6
+	VMOVUPD      Y6, 160(AX)
+	VFMADD213PD  192(AX), Y0, Y7
+	VMOVUPD      Y7, 192(AX)
+	VFMADD213PD  224(AX), Y0, Y8
+	VMOVUPD      Y8, 224(AX)
+	ADDQ         $0x00000100, AX
+	ADDQ         $0x00000100, CX
+	SUBQ         $0x00000020, BX
+	CMPQ         BX, $0x00000020
+	JGE          loop1
+
+done2:
+	CMPQ BX, $0x00000008
+	JL   done5
+
+loop4:
+	MOVQ   cols+24(FP), SI
+	MOVQ   values+32(FP), DI
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   length+40(FP), R8
+
+repeat6:
+	VBROADCASTSD (DI), Y3
+	MOVLQSX      (SI), R9
+	IMULQ        DX, R9
+	VFMADD231PD  (CX)(R9*1), Y3, Y1
+	VFMADD231PD  32(CX)(R9*1), Y3, Y2
+	ADDQ         $0x00000020, SI
+	ADDQ         $0x00000040, DI
+	DECQ         R8
+	JG           repeat6
+	VFMADD213PD  (AX), Y0, Y1
+	VMOVUPD      Y1, (AX)
+	VFMADD213PD  32(AX), Y0, Y2
+	VMOVUPD      Y2, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	SUBQ         $0x00000008, BX
+	CMPQ         BX, $0x00000008
+	JGE          loop4
+
+done5:
+	VZEROUPPER
+	RET
+
 // func updateAloneAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, slopes *float64, rows int, picks *int32, n int)
 // Requires: AVX, FMA3
 TEXT ·updateAloneAVX2(SB), NOSPLIT, $0-104
@@ -7868,5 +8532,87 @@ zero11:
 zero9:
 	DECQ BX
 	JG   repeat1
+	VZEROUPPER
+	RET
+
+// func sparseProductAVX2(dst *float64, scale float64, x *float64, cols *int32, values *float64, depths *int32, blocks int)
+// Requires: AVX, FMA3
+TEXT ·sparseProductAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         cols+24(FP), DX
+	MOVQ         values+32(FP), BX
+	MOVQ         depths+40(FP), SI
+	VBROADCASTSD scale+8(FP), Y0
+	MOVQ         blocks+48(FP), DI
+
+repeat1:
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	MOVLQSX (SI), R8
+	MOVQ    R8, R9
+	SHRQ    $0x3f, R9
+	CMPQ    R9, $0x00
+	JE      zero2
+	NEGQ    R8
+	CMPQ    R8, $0x00000001
+	JL      done5
+
+loop4:
+	MOVLQSX     (DX), R9
+	VMOVUPD     (CX)(R9*8), Y3
+	VMOVUPD     32(CX)(R9*8), Y4
+	VFMADD231PD (BX), Y3, Y1
+	VFMADD231PD 32(BX), Y4, Y2
+	ADDQ        $0x00000020, DX
+	ADDQ        $0x00000040, BX
+	SUBQ        $0x00000001, R8
+	CMPQ        R8, $0x00000001
+	JGE         loop4
+
+done5:
+	JMP end3
+
+zero2:
+	CMPQ R8, $0x00000001
+	JL   done7
+
+loop6:
+	MOVLQSX     (DX), R9
+	VMOVSD      (CX)(R9*8), X5
+	MOVLQSX     4(DX), R9
+	VMOVHPD     (CX)(R9*8), X5, X5
+	MOVLQSX     8(DX), R9
+	VMOVSD      (CX)(R9*8), X3
+	MOVLQSX     12(DX), R9
+	VMOVHPD     (CX)(R9*8), X3, X3
+	VINSERTF128 $0x01, X3, Y5, Y5
+	MOVLQSX     16(DX), R9
+	VMOVSD      (CX)(R9*8), X6
+	MOVLQSX     20(DX), R9
+	VMOVHPD     (CX)(R9*8), X6, X6
+	MOVLQSX     24(DX), R9
+	VMOVSD      (CX)(R9*8), X3
+	MOVLQSX     28(DX), R9
+	VMOVHPD     (CX)(R9*8), X3, X3
+	VINSERTF128 $0x01, X3, Y6, Y6
+	VFMADD231PD (BX), Y5, Y1
+	VFMADD231PD 32(BX), Y6, Y2
+	ADDQ        $0x00000020, DX
+	ADDQ        $0x00000040, BX
+	SUBQ        $0x00000001, R8
+	CMPQ        R8, $0x00000001
+	JGE         loop6
+
+done7:
+end3:
+	VFMADD213PD (AX), Y0, Y1
+	VMOVUPD     Y1, (AX)
+	VFMADD213PD 32(AX), Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000004, SI
+	DECQ        DI
+	JG          repeat1
 	VZEROUPPER
 	RET

@@ -103,6 +103,37 @@ var kernelCases = map[string]func(d *draws) []float64{
 		Activate(x[:n], d.values(n), d.values(n), -60)
 		return x
 	},
+	"ActivateTanh": func(d *draws) []float64 {
+		n := Block * d.size(16)
+		x, a, b := d.values(n+Block), d.values(n), d.values(n)
+		a[0], a[1], b[1], a[2], a[3], b[3], a[4], b[4] = -b[0], math.Copysign(0, -1), math.Copysign(0, -1), math.NaN(), 1e-30, 0, math.Inf(-1), 0
+		ActivateTanh(x[:n], a, b, -30*d.Float64())
+		return x
+	},
+	"MultiplyAdd": func(d *draws) []float64 {
+		n := Block * d.size(9)
+		dst := d.values(n + 1)
+		MultiplyAdd(dst[:n], d.values(n), dst, d.values(n))
+		return dst
+	},
+	"Sparse": func(d *draws) []float64 {
+		n, band := d.size(60), d.IntN(2) == 0
+		rows := make([][]Entry, n)
+		for i := range rows {
+			for k := range 4 {
+				if band {
+					rows[i] = append(rows[i], Entry{int32((i + 3*k) % n), d.Float64()})
+				} else if d.IntN(n) < i {
+					rows[i] = append(rows[i], Entry{int32(d.IntN(n)), d.Float64()})
+				}
+			}
+		}
+		s, x := NewSparse(n, func(i int) []Entry { return rows[i] }), d.matrix(n, Block*d.size(6))
+		dst, row := d.values(Pad(n)+1), d.values(x.Cols+1)
+		s.AddProduct(dst, 0.7, d.values(Pad(n)))
+		s.AddRowProduct(row, 0.7, d.IntN(n), &x)
+		return slices.Concat(dst, row)
+	},
 	"UpdateLanes": func(d *draws) []float64 {
 		n, rule := d.size(20), NewLaneRule()
 		for lane := range Lanes {

@@ -20,6 +20,18 @@ func Combine(dst []float64, a float64, x []float64, b float64, y []float64) {
 	}
 }
 
+// MultiplyAdd sets each dst[i] to a[i]·x[i] + y[i]. The slices are whole blocks,
+// and any two may be the same.
+func MultiplyAdd(dst, a, x, y []float64) {
+	if n := len(dst); active != Go {
+		multiplyAdd(first(dst, Block), first(a, n), first(x, n), first(y, n), n)
+		return
+	}
+	for i := range dst {
+		dst[i] = math.FMA(a[i], x[i], y[i])
+	}
+}
+
 // Scale multiplies x, which must be finite, by a.
 func Scale(x []float64, a float64) { Combine(x, 0, x, a, x) }
 

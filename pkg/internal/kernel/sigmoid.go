@@ -27,14 +27,14 @@ var sigmoidConstants = [...]float64{Saturation, -Saturation, 1024, roundToExpone
 // [Output], for the sigmoid 1/(1+exp(-y/epsilon)).
 func Gain(epsilon float64) float64 { return -math.Log2E / epsilon }
 
-// outputParts returns a, b and 2^k such that 2^t = 2^k·b/a.
-func outputParts(t float64) (a, b, power float64) {
+// exp2Parts returns E, O and 2^k such that 2^t = 2^k·(E+O)/(E-O).
+func exp2Parts(t float64) (even, odd, power float64) {
 	shifted := t + roundToExponent
 	r := t - (shifted - roundToExponent)
 	z := float64(r * r)
-	odd := float64(r * math.FMA(z+Odd3, z, Odd1))
-	even := math.FMA(math.FMA(Even4, z, Even2), z, Even0)
-	return even - odd, even + odd, math.Float64frombits(math.Float64bits(shifted) << 52)
+	odd = float64(r * math.FMA(z+Odd3, z, Odd1))
+	even = math.FMA(math.FMA(Even4, z, Even2), z, Even0)
+	return even, odd, math.Float64frombits(math.Float64bits(shifted) << 52)
 }
 
 // saturated returns 1 for a negative t and 0 for a positive one, with no branch.
@@ -49,7 +49,8 @@ func Output(y, gain float64) float64 {
 	if math.Abs(t) >= Saturation {
 		return saturated(t)
 	}
-	a, b, power := outputParts(t)
+	even, odd, power := exp2Parts(t)
+	a, b := even-odd, even+odd
 	return a / math.FMA(power, b, a)
 }
 
@@ -60,7 +61,8 @@ func OutputSlope(y, gain float64) (x, slope float64) {
 	if math.Abs(t) >= Saturation {
 		return saturated(t), 0
 	}
-	a, b, power := outputParts(t)
+	even, odd, power := exp2Parts(t)
+	a, b := even-odd, even+odd
 	sum := math.FMA(power, b, a)
 	x = a / sum
 	return x, float64(x * (power * b / sum))

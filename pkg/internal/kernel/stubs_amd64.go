@@ -20,10 +20,16 @@ func integrateCodedAVX512(rule *float64, eta *float64, zeta *float64, bias *floa
 func activateAVX512(x *float64, a *float64, b *float64, gain float64, n int)
 
 //go:noescape
+func activateTanhAVX512(x *float64, a *float64, b *float64, gain float64, n int)
+
+//go:noescape
 func updateLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
 
 //go:noescape
 func combineAVX512(dst *float64, a float64, x *float64, b float64, y *float64, n int)
+
+//go:noescape
+func multiplyAddAVX512(dst *float64, a *float64, x *float64, y *float64, n int)
 
 //go:noescape
 func multiplyAVX512(c *float64, beta float64, a *float64, b *float64, cStride int, aRowStride int, aColStride int, bStride int, rows int, cols int, depth int)
@@ -50,6 +56,9 @@ func pushOutputAVX512(eta *float64, zeta *float64, input *float64, dx *float64, 
 func outsideAVX512(values *float64, lower *float64, upper *float64, n int) uint64
 
 //go:noescape
+func sparseRowAVX512(dst *float64, scale float64, x *float64, cols *int32, values *float64, length int, stride int, n int)
+
+//go:noescape
 func projectAVX2(sums *float64, partial *float64, panel *float64, x *float64, rows int, n int)
 
 //go:noescape
@@ -65,10 +74,16 @@ func integrateCodedAVX2(rule *float64, eta *float64, zeta *float64, bias *float6
 func activateAVX2(x *float64, a *float64, b *float64, gain float64, n int)
 
 //go:noescape
+func activateTanhAVX2(x *float64, a *float64, b *float64, gain float64, n int)
+
+//go:noescape
 func updateLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
 
 //go:noescape
 func combineAVX2(dst *float64, a float64, x *float64, b float64, y *float64, n int)
+
+//go:noescape
+func multiplyAddAVX2(dst *float64, a *float64, x *float64, y *float64, n int)
 
 //go:noescape
 func multiplyAVX2(c *float64, beta float64, a *float64, b *float64, cStride int, aRowStride int, aColStride int, bStride int, rows int, cols int, depth int)
@@ -95,4 +110,10 @@ func pushOutputAVX2(eta *float64, zeta *float64, input *float64, dx *float64, we
 func outsideAVX2(values *float64, lower *float64, upper *float64, n int) uint64
 
 //go:noescape
+func sparseRowAVX2(dst *float64, scale float64, x *float64, cols *int32, values *float64, length int, stride int, n int)
+
+//go:noescape
 func updateAloneAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, slopes *float64, rows int, picks *int32, n int)
+
+//go:noescape
+func sparseProductAVX2(dst *float64, scale float64, x *float64, cols *int32, values *float64, depths *int32, blocks int)

@@ -31,16 +31,20 @@ func main() {
 			t.project(form)
 			t.integrate(form)
 		}
-		t.activate()
+		t.activate("activate", t.interleave, t.sigmoid)
+		t.activate("activateTanh", t.interleave-1, t.tanh)
 		t.updateLanes()
 		t.combine()
+		t.multiplyAdd()
 		t.multiply()
 		t.strips()
 		t.pushNeuron()
 		t.pushOutput()
 		t.outside()
+		t.sparseRow()
 		if !t.wide() {
 			t.updateAlone()
+			t.sparseProduct()
 		}
 	}
 	Generate()

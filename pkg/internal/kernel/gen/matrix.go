@@ -25,6 +25,19 @@ func (t *target) combine() {
 	})
 }
 
+func (t *target) multiplyAdd() {
+	t.function("multiplyAdd", "dst, a, x, y *float64, n int", func() {
+		dst, a, x, y := arg("dst"), arg("a"), arg("x"), arg("y")
+		t.while(arg("n"), 8, func() {
+			for i, v := range t.loadBlock(at(y, 0)) {
+				VFMADD231PD(at(x, i*t.bytes), t.load(at(a, i*t.bytes)), v)
+				VMOVUPD(v, at(dst, i*t.bytes))
+			}
+			advance(blockBytes, dst, a, x, y)
+		})
+	})
+}
+
 // multiply computes 1, 2, 4 or 8 rows of a product, a tile of registers at a time.
 func (t *target) multiply() {
 	const params = "c *float64, beta float64, a, b *float64, cStride, aRowStride, aColStride, bStride, rows, cols, depth int"

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 )
@@ -24,16 +26,8 @@ func sigmoidConstant(i int) Mem { return NewDataAddr(Symbol{Name: "·sigmoidCons
 // the vectors in turn, so that their long dependency chains overlap.
 func (t *target) sigmoid(r []vector) {
 	const greaterOrEqual = 0x1d // false for NaN
-	constant := func(i int) vector { return t.broadcast(sigmoidConstant(i)) }
-	each := func(f func(i int)) {
-		for i := range r {
-			f(i)
-		}
-	}
-	power, z, odd, even := t.vectors(len(r)), t.vectors(len(r)), t.vectors(len(r)), t.vectors(len(r))
-
-	upper, lower, infinite := constant(upperLimit), constant(lowerLimit), constant(infinitePower)
-	each(func(i int) {
+	upper, lower, infinite := t.constant(upperLimit), t.constant(lowerLimit), t.constant(infinitePower)
+	for i := range r {
 		var above Op = t.vector()
 		if t.wide() {
 			above = K()
@@ -45,39 +39,73 @@ func (t *target) sigmoid(r []vector) {
 		} else {
 			VBLENDVPD(above, infinite, r[i], r[i])
 		}
-	})
-	rounder := constant(roundToExponent)
-	each(func(i int) {
+	}
+	even, odd, power := t.exp2Parts(r)
+	for i := range r {
+		VSUBPD(odd[i], even[i], r[i])
+		VADDPD(odd[i], even[i], even[i])
+		VFMADD213PD(r[i], power[i], even[i])
+		VDIVPD(even[i], r[i], r[i])
+	}
+}
+
+// tanh replaces each t by (1-2^t)/(1+2^t), which it computes from -|t|.
+func (t *target) tanh(r []vector) {
+	constant := func(i int) vector { return t.broadcast(NewDataAddr(Symbol{Name: "·tanhConstants"}, 8*i)) }
+	signs, signBit, lower := t.vectors(len(r)), constant(1), t.constant(lowerLimit)
+	for i := range r {
+		VANDNPD(signBit, r[i], signs[i])
+		VORPD(signBit, r[i], r[i])
+		VMAXPD(r[i], lower, r[i])
+	}
+	even, odd, power := t.exp2Parts(r)
+	for i := range r {
+		below, above, sum := constant(0), power[i], t.vector()
+		VMOVAPD(below, sum)
+		VSUBPD(power[i], sum, below)
+		VADDPD(power[i], sum, above)
+		VMULPD(above, even[i], sum)
+		VFNMADD231PD(below, odd[i], sum)
+		VMULPD(below, even[i], r[i])
+		VFNMADD231PD(above, odd[i], r[i])
+		VDIVPD(sum, r[i], r[i])
+		VORPD(signs[i], r[i], r[i])
+	}
+}
+
+func (t *target) constant(i int) vector { return t.broadcast(sigmoidConstant(i)) }
+
+// exp2Parts is the kernel package's function of that name. It uses up r.
+func (t *target) exp2Parts(r []vector) (even, odd, power []vector) {
+	power, z, odd, even := t.vectors(len(r)), t.vectors(len(r)), t.vectors(len(r)), t.vectors(len(r))
+	rounder := t.constant(roundToExponent)
+	for i := range r {
 		VADDPD(rounder, r[i], power[i])
 		VSUBPD(rounder, power[i], z[i])
 		VSUBPD(z[i], r[i], r[i])
 		VMULPD(r[i], r[i], z[i])
 		VPSLLQ(U8(52), power[i], power[i])
-	})
-	c3, c1 := constant(odd3), constant(odd1)
-	each(func(i int) {
+	}
+	c3, c1 := t.constant(odd3), t.constant(odd1)
+	for i := range r {
 		VADDPD(c3, z[i], odd[i])
 		VFMADD213PD(c1, z[i], odd[i])
 		VMULPD(r[i], odd[i], odd[i])
-	})
-	c2, c0 := constant(even2), constant(even0)
-	each(func(i int) {
-		even[i] = constant(even4)
+	}
+	c2, c0 := t.constant(even2), t.constant(even0)
+	for i := range r {
+		even[i] = t.constant(even4)
 		VFMADD213PD(c2, z[i], even[i])
 		VFMADD213PD(c0, z[i], even[i])
-	})
-	each(func(i int) {
-		VSUBPD(odd[i], even[i], r[i])
-		VADDPD(odd[i], even[i], even[i])
-		VFMADD213PD(r[i], power[i], even[i])
-		VDIVPD(even[i], r[i], r[i])
-	})
+	}
+	return even, odd, power
 }
 
-func (t *target) activate() {
-	t.function("activate", "x, a, b *float64, gain float64, n int", func() {
+// activate applies an output function to (a+b)·gain, that many registers at a time.
+func (t *target) activate(name string, interleave int, output func([]vector)) {
+	t.function(name, "x, a, b *float64, gain float64, n int", func() {
 		x, a, b, n := arg("x"), arg("a"), arg("b"), arg("n")
-		for _, count := range []int{t.interleave, 2, 1} {
+		for _, count := range slices.Compact([]int{interleave, 2, 1}) {
 			t.while(n, count*t.bytes/8, func() {
 				gain := t.broadcast(param("gain"))
 				vs := make([]vector, count)
@@ -86,7 +114,7 @@ func (t *target) activate() {
 					VADDPD(at(b, i*t.bytes), vs[i], vs[i])
 					VMULPD(gain, vs[i], vs[i])
 				}
-				t.sigmoid(vs)
+				output(vs)
 				for i, v := range vs {
 					VMOVUPD(v, at(x, i*t.bytes))
 				}
