@@ -20,7 +20,8 @@ const fewestLanes = 3
 // Free, undriven, asynchronous networks with the same Order, and the same Weights but for
 // their scale, share vector registers, 64 at a time, which is about twenty times
 // as fast. They may differ in everything else. Any others take their steps one
-// after another.
+// after another, as do those with sparse weights, another Activation, or
+// parameters other than the bias for each neuron.
 type Batch struct {
 	places   []place
 	packs    []*pack
@@ -96,7 +97,7 @@ func newBatch(nets []*Network) (*Batch, error) {
 // join adds a lane to the group with which it can share registers, if it can.
 func (b *Batch) join(groups [][]int, lane int) [][]int {
 	net := b.places[lane].net
-	if !net.schedule.order.asynchronous || net.steering != nil || net.driving != nil || net.size*kernel.Lanes > maxValues/4 {
+	if !net.schedule.order.asynchronous || !net.fused() || net.driving != nil || net.size*kernel.Lanes > maxValues/4 {
 		return groups
 	}
 	for g, group := range groups {
@@ -186,6 +187,9 @@ func (b *Batch) OutputTo(dst []float64, lane int) {
 	}
 	unpack(dst[:min(len(dst), place.net.size)], place.pack.neurons.X, place.slot)
 }
+
+// OutputLevels is [Network.OutputLevels] for one lane.
+func (b *Batch) OutputLevels(lane int) (off, on float64) { return b.places[lane].net.OutputLevels() }
 
 // StateTo copies the state of one lane into dst, which has Dim elements.
 func (b *Batch) StateTo(dst []float64, lane int) {

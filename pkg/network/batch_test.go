@@ -77,7 +77,7 @@ func TestLanesTakeAnyWeights(t *testing.T) {
 	for _, s := range specimens() {
 		if s.picks != nil && s.config.Control == nil {
 			configs := slices.Repeat([]network.Config{s.config}, 4)
-			configs[2].Kr = 0.7
+			configs[2].Kr, configs[2].Krs = 0.7, nil
 			wantLanesAsAlone(t, s.name, configs, 260)
 		}
 	}

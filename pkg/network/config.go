@@ -3,6 +3,7 @@ package network
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"example.org/itinera/pkg/control"
 	"example.org/itinera/pkg/dyn"
@@ -20,7 +21,7 @@ const (
 
 var (
 	errNotMade    = errors.New("network: a network must be made by New or NewDiffusive")
-	errNoMemories = errors.New("network: ProjectionsTo has no memories to project on: the weights are dense, or differ between lanes")
+	errNoMemories = errors.New("network: ProjectionsTo has no memories to project on: the weights store none, or they differ between lanes")
 	errDriven     = errors.New("network: a driven network is not a map; leave Drive unset")
 )
 
@@ -40,7 +41,13 @@ type Config struct {
 	Biases []float64
 	// Epsilon, which is positive, is the width of the sigmoid.
 	Epsilon float64
-	// Start is x(0): N outputs from 0 to 1. η(0) and ζ(0) are zero.
+	// Kfs, Krs, Alphas and Epsilons, each set instead of its singular, give each
+	// of the N neurons a value of its own.
+	Kfs, Krs, Alphas, Epsilons []float64
+	// Activation is the output function. By default it is the logistic one.
+	Activation Activation
+	// Start is x(0): N outputs from 0 to 1, or within the Activation's range. If
+	// all are ±1, they stand for on and off. η(0) and ζ(0) are zero.
 	Start []float64
 	// Control is nil for a free network.
 	Control control.Controller
@@ -53,19 +60,17 @@ type Config struct {
 	History int
 }
 
-func (c Config) validate(n int) error {
-	errs := []error{
-		check.Finite("Kf", c.Kf), check.Finite("Kr", c.Kr), check.Finite("Alpha", c.Alpha),
-		checkEpsilon("Epsilon", c.Epsilon), checkBias(c.Bias, c.Biases, n), check.Vector("Start", c.Start, n),
-		check.NonNegative("History", c.History), check.AtMost("History", c.History, maxValues/n), c.Order.validate(n),
+func (c *Config) validate(n int) error {
+	epsilon := checkEach("Epsilon", c.Epsilon, "Epsilons", c.Epsilons, n)
+	if c.Epsilons == nil {
+		epsilon = checkEpsilon("Epsilon", c.Epsilon)
+	} else if epsilon == nil {
+		epsilon = checkEpsilon("the least of Epsilons", slices.Min(c.Epsilons))
 	}
-	for i, x := range c.Start {
-		if x < 0 || x > 1 {
-			errs = append(errs, fmt.Errorf("the output Start[%d] is %v; it must be from 0 to 1", i, x))
-			break
-		}
-	}
-	return check.First("network", errs...)
+	return check.First("network",
+		checkEach("Kf", c.Kf, "Kfs", c.Kfs, n), checkEach("Kr", c.Kr, "Krs", c.Krs, n), checkEach("Alpha", c.Alpha, "Alphas", c.Alphas, n),
+		epsilon, checkBias(c.Bias, c.Biases, n), c.Activation.validate(), check.Vector("Start", c.Start, n),
+		check.NonNegative("History", c.History), check.AtMost("History", c.History, maxValues/n), c.Order.validate(n))
 }
 
 func checkEpsilon(field string, epsilon float64) error {
@@ -76,13 +81,18 @@ func checkEpsilon(field string, epsilon float64) error {
 }
 
 func checkBias(bias float64, biases []float64, n int) error {
+	return checkEach("Bias", bias, "Biases", biases, n)
+}
+
+// checkEach checks a parameter that is given for all neurons, or for each.
+func checkEach(singular string, all float64, plural string, each []float64, n int) error {
 	switch {
-	case biases == nil:
-		return check.Finite("Bias", bias)
-	case bias != 0:
-		return errors.New("set Bias or Biases, not both")
+	case each == nil:
+		return check.Finite(singular, all)
+	case all != 0:
+		return fmt.Errorf("set %s or %s, not both", singular, plural)
 	}
-	return check.Vector("Biases", biases, n)
+	return check.Vector(plural, each, n)
 }
 
 // biasVector returns the bias of each of n neurons, padded for the kernels.

@@ -9,6 +9,9 @@
 //	ζ(t+1) = Kr·ζ(t) - Alpha·x(t) + Bias
 //	x(t+1) = f(η(t+1) + ζ(t+1)),  f(y) = 1/(1+exp(-y/Epsilon))
 //
+// The [Weights] may store patterns, follow a [Graph], or be composed of parts. Each
+// neuron may have its own parameters, and f may be another [Activation].
+//
 // A [Batch] runs many of them together, and a [Diffusive] network has one state
 // for each neuron.
 //

@@ -56,6 +56,35 @@ type tuning struct {
 	bias    []float64
 }
 
+// params returns the named values.
+func (t tuning) params(names []string) []dyn.Param {
+	values := map[string]float64{
+		"k": t.rule.Kf, "kf": t.rule.Kf, "kr": t.rule.Kr, "alpha": -t.rule.MinusAlpha,
+		"epsilon": t.epsilon, "scale": t.rule.Scale, "input": 0, "bias": t.bias[0],
+	}
+	params := make([]dyn.Param, len(names))
+	for k, name := range names {
+		params[k] = dyn.Param{Name: name, Value: values[name]}
+	}
+	return params
+}
+
+// set changes a named value, other than the bias or the input.
+func (t *tuning) set(name string, value float64) {
+	switch name {
+	case "k", "kf":
+		t.rule.Kf = value
+	case "kr":
+		t.rule.Kr = value
+	case "alpha":
+		t.rule.MinusAlpha = -value
+	case "epsilon":
+		t.epsilon, t.rule.Gain = value, kernel.Gain(value)
+	case "scale":
+		t.rule.Scale = value
+	}
+}
+
 // driving is a drive with the values that the network has without it. A driven
 // network always holds the tuning of its next step.
 type driving struct {
@@ -74,14 +103,9 @@ func newDriving(drive dyn.Drive, own tuning, names []string, size, dim, now int)
 	if bias := own.bias[:size]; slices.Min(bias) == slices.Max(bias) {
 		names = append(names, "bias")
 	}
-	values := map[string]float64{
-		"k": own.rule.Kf, "kf": own.rule.Kf, "kr": own.rule.Kr, "alpha": -own.rule.MinusAlpha,
-		"epsilon": own.epsilon, "scale": own.rule.Scale, "input": 0, "bias": own.bias[0],
-	}
-	epsilon := slices.Index(names, "epsilon")
-	target := dyn.Target{Dim: dim, Inputs: size, CheckParams: func(p []float64) error { return checkEpsilon("epsilon", p[epsilon]) }}
-	for _, name := range names {
-		target.Params = append(target.Params, dyn.Param{Name: name, Value: values[name]})
+	target := dyn.Target{Dim: dim, Inputs: size, Params: own.params(names)}
+	if epsilon := slices.Index(names, "epsilon"); epsilon >= 0 {
+		target.CheckParams = func(p []float64) error { return checkEpsilon("epsilon", p[epsilon]) }
 	}
 	driver, err := dyn.NewDriver(drive, target, now)
 	return &driving{Driver: driver, drive: drive, own: own, names: names, bias: kernel.Aligned(len(own.bias))}, err
@@ -95,22 +119,14 @@ func (d *driving) at(t int) tuning {
 	copy(d.bias, d.own.bias)
 	for k, value := range d.Params {
 		switch d.names[k] {
-		case "k", "kf":
-			next.rule.Kf = value
-		case "kr":
-			next.rule.Kr = value
-		case "alpha":
-			next.rule.MinusAlpha = -value
-		case "epsilon":
-			next.epsilon, next.rule.Gain = value, kernel.Gain(value)
-		case "scale":
-			next.rule.Scale = value
 		case "input":
 			input = value
 		case "bias":
 			for i := range d.Input {
 				d.bias[i] = value
 			}
+		default:
+			next.set(d.names[k], value)
 		}
 	}
 	for i, shown := range d.Input {
@@ -150,7 +166,8 @@ func (d *driving) clone() *driving {
 // A drive may set "kf", "kr", "alpha", "epsilon", "scale" (that of the weights),
 // "input" (which is 0, and is added to every bias) and, if every neuron has the
 // same, "bias". It may kick η, which is coordinates 0 to N−1, and ζ, which is the
-// next N. The outputs follow a kick, or a new epsilon, at once.
+// next N. The outputs follow a kick, or a new epsilon, at once. A parameter that
+// was given for each neuron cannot be driven.
 func (n *Network) SetDrive(d dyn.Drive) error {
 	if n.size == 0 {
 		return errNotMade
@@ -167,7 +184,7 @@ func (n *Network) own() tuning {
 
 // retune gives the network new values of its own and a drive, or changes nothing.
 func (n *Network) retune(own tuning, drive dyn.Drive) error {
-	d, err := newDriving(drive, own, []string{"kf", "kr", "alpha", "epsilon", "scale", "input"}, n.size, 2*n.size, n.time)
+	d, err := newDriving(drive, own, n.variety.sharedParams("kf", "kr", "alpha", "epsilon", "scale", "input"), n.size, 2*n.size, n.time)
 	if err != nil {
 		return err
 	}

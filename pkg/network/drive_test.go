@@ -64,6 +64,9 @@ func TestADrivenNetworkFollowsTheEquations(t *testing.T) {
 func TestDrivenTangentsClonesAndRewinding(t *testing.T) {
 	for _, s := range specimens() {
 		s.config.Drive = everything(len(s.config.Start))
+		if c := &s.config; c.Kfs != nil || c.Krs != nil || c.Alphas != nil || c.Epsilons != nil {
+			c.Drive = dyn.Drives{dyn.Forcing{Param: "input", Amplitude: 0.1, Period: 5}, dyn.Noise{Sigma: 0.01}}
+		}
 		net := must(network.New(s.config))
 		for _, cols := range []int{1, 8, 3} {
 			wantExactTangent(t, s.name, net, cols)
@@ -155,7 +158,7 @@ func TestNewWeightsLeaveTheStateAndTheClonesAlone(t *testing.T) {
 		}
 		eta, x := net.State()[:n], net.Output()
 		wantExactTangent(t, s.name+", with new weights", net, 2)
-		if s.picks == nil && s.config.Control == nil {
+		if s.picks == nil && s.config.Control == nil && s.config.Kfs == nil {
 			for i := range eta {
 				eta[i] = s.config.Kf*eta[i] + floats.Dot(matrix.RawRowView(i), x)
 			}

@@ -69,7 +69,8 @@ type specimen struct {
 	name    string
 	config  network.Config
 	weights *mat.Dense
-	picks   []int // nil if it is synchronous
+	picks   []int                   // nil if it is synchronous
+	output  func(u float64) float64 // nil if it is logistic
 }
 
 // specimens covers every mix of weights, order and controller, at random sizes.
@@ -105,7 +106,7 @@ func specimens() []specimen {
 			all = append(all, s)
 		}
 	}
-	return all
+	return append(all, variants(controllers)...)
 }
 
 func drawWeights(kind string, set pattern.Set) (network.Weights, *mat.Dense) {
@@ -146,8 +147,14 @@ func (s specimen) plainOrbit(steps int) []float64 {
 			if s.picks != nil {
 				i, seen = s.picks[(t*n+k)%len(s.picks)], x
 			}
-			eta[i] = c.Kf*eta[i] + floats.Dot(s.weights.RawRowView(i), seen)
-			zeta[i] = c.Kr*zeta[i] - c.Alpha*seen[i] + c.Biases[i]
+			of := func(shared float64, each []float64) float64 {
+				if each != nil {
+					return each[i]
+				}
+				return shared
+			}
+			eta[i] = of(c.Kf, c.Kfs)*eta[i] + floats.Dot(s.weights.RawRowView(i), seen)
+			zeta[i] = of(c.Kr, c.Krs)*zeta[i] - of(c.Alpha, c.Alphas)*seen[i] + c.Biases[i]
 			switch rule := c.Control.(type) {
 			case control.Clamp:
 				if v := [][]float64{control.Zeta: zeta, control.Eta: eta}[rule.Variable]; (t+1)%max(rule.Every, 1) == 0 {
@@ -163,7 +170,10 @@ func (s specimen) plainOrbit(steps int) []float64 {
 				memory[i], signal[i] = 0.5*memory[i]+seen[i], 0.3*xs[max(t-2, 0)][i]
 				eta[i] -= 0.1 * memory[i]
 			}
-			x[i] = 1 / (1 + math.Exp(-(eta[i]+zeta[i]+signal[i])/c.Epsilon))
+			u := (eta[i] + zeta[i] + signal[i]) / of(c.Epsilon, c.Epsilons)
+			if x[i] = 1 / (1 + math.Exp(-u)); s.output != nil {
+				x[i] = s.output(u)
+			}
 		}
 		xs = append(xs, x)
 	}

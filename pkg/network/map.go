@@ -9,21 +9,12 @@ import (
 	"example.org/itinera/pkg/internal/kernel"
 )
 
-// Positions of the parameters of a network's map.
-const (
-	paramKf = iota
-	paramKr
-	paramAlpha
-	paramEpsilon
-	paramScale
-	paramBias
-)
-
 // Map returns the rule of a free synchronous network as a map of (η, ζ), with
 // exact derivatives, for the solvers. Its images have the bits of Step's.
 //
 // Its parameters are "kf", "kr", "alpha", "epsilon", "scale" (that of the
-// weights; 1 if they are dense) and, if every neuron has the same, "bias".
+// weights; 1 if they are dense, a Sum or Blocks) and, if every neuron has the
+// same, "bias". Those that were given for each neuron are left out.
 func (n *Network) Map() (dyn.Map, error) {
 	switch {
 	case n.size == 0:
@@ -37,33 +28,35 @@ func (n *Network) Map() (dyn.Map, error) {
 	}
 	template := n.Clone()
 	template.schedule.waiting = nil
-	rule := &networkMap{spare: sync.Pool{New: func() any { return template.Clone() }}}
-	m := dyn.Map{
-		Dim: n.Dim(), Func: rule.image, Jacobian: rule.jacobian, ParamJacobian: rule.paramJacobian,
-		CheckParams: func(p []float64) error { return checkEpsilon(`parameter "epsilon"`, p[paramEpsilon]) },
-		Params: []dyn.Param{
-			paramKf: {Name: "kf", Value: n.rule.Kf}, paramKr: {Name: "kr", Value: n.rule.Kr},
-			paramAlpha: {Name: "alpha", Value: -n.rule.MinusAlpha}, paramEpsilon: {Name: "epsilon", Value: n.epsilon},
-			paramScale: {Name: "scale", Value: n.rule.Scale},
-		},
-	}
+	names := n.variety.sharedParams("kf", "kr", "alpha", "epsilon", "scale")
 	if bias := n.neurons.Bias[:n.size]; slices.Min(bias) == slices.Max(bias) {
-		m.Params = append(m.Params, dyn.Param{Name: "bias", Value: bias[0]})
+		names = append(names, "bias")
+	}
+	rule := &networkMap{names: names, spare: sync.Pool{New: func() any { return template.Clone() }}}
+	m := dyn.Map{Dim: n.Dim(), Func: rule.image, Jacobian: rule.jacobian, ParamJacobian: rule.paramJacobian, Params: n.own().params(names)}
+	if epsilon := slices.Index(names, "epsilon"); epsilon >= 0 {
+		m.CheckParams = func(p []float64) error { return checkEpsilon(`parameter "epsilon"`, p[epsilon]) }
 	}
 	return m, m.Validate()
 }
 
 // networkMap evaluates on spare networks, so that goroutines may share the map.
-type networkMap struct{ spare sync.Pool }
+type networkMap struct {
+	names []string // of the parameters
+	spare sync.Pool
+}
 
 // at returns a network at the given state and parameters, to be put back.
 func (m *networkMap) at(state, p []float64) *Network {
 	n, _ := m.spare.Get().(*Network)
-	n.epsilon, n.time = p[paramEpsilon], 0
-	n.rule = kernel.Rule{Kf: p[paramKf], Scale: p[paramScale], Kr: p[paramKr], MinusAlpha: -p[paramAlpha], Gain: kernel.Gain(n.epsilon)}
-	if len(p) > paramBias && n.neurons.Bias[0] != p[paramBias] {
-		n.neurons.Bias = biasVector(p[paramBias], nil, n.size)
+	t := n.own()
+	for k, name := range m.names {
+		if t.set(name, p[k]); name == "bias" && t.bias[0] != p[k] {
+			t.bias = biasVector(p[k], nil, n.size)
+		}
 	}
+	n.tune(t)
+	n.time = 0
 	n.setState(state)
 	return n
 }
@@ -87,10 +80,10 @@ func (m *networkMap) jacobian(dst, state, p []float64) {
 			dst[i*dim+j] = float64(n.rule.Scale * field)
 			dst[i*dim+size+j] = dst[i*dim+j]
 		}
-		zetaRow := dst[(size+j)*dim:]
-		zetaRow[j] = float64(n.rule.MinusAlpha * dx[j])
-		zetaRow[size+j] = zetaRow[j] + n.rule.Kr
-		dst[j*dim+j] += n.rule.Kf
+		zetaRow, rule := dst[(size+j)*dim:], n.ruleOf(j)
+		zetaRow[j] = float64(rule.MinusAlpha * dx[j])
+		zetaRow[size+j] = zetaRow[j] + rule.Kr
+		dst[j*dim+j] += rule.Kf
 		dx[j] = 0
 	}
 }
@@ -106,10 +99,21 @@ func (m *networkMap) paramJacobian(dst, state, p []float64) {
 	field, dField := n.wiring.apply(x), n.wiring.apply(dx)
 	for i := range n.size {
 		eta, zeta := dst[i*len(p):], dst[(n.size+i)*len(p):]
-		eta[paramKf], eta[paramScale], eta[paramEpsilon] = state[i], field[i], n.rule.Scale*dField[i]
-		zeta[paramKr], zeta[paramAlpha], zeta[paramEpsilon] = state[n.size+i], -x[i], n.rule.MinusAlpha*dx[i]
-		if len(p) > paramBias {
-			zeta[paramBias] = 1
+		for k, name := range m.names {
+			switch name {
+			case "kf":
+				eta[k] = state[i]
+			case "kr":
+				zeta[k] = state[n.size+i]
+			case "alpha":
+				zeta[k] = -x[i]
+			case "epsilon":
+				eta[k], zeta[k] = n.rule.Scale*dField[i], n.ruleOf(i).MinusAlpha*dx[i]
+			case "scale":
+				eta[k] = field[i]
+			case "bias":
+				zeta[k] = 1
+			}
 		}
 	}
 }

@@ -17,6 +17,7 @@ type Network struct {
 	epsilon float64
 	rule    kernel.Rule
 	wiring  *wiring
+	variety *variety // nil for identical logistic neurons
 	// neurons.Bias is written to only by a drive, which has a copy of its own.
 	neurons  kernel.Neurons
 	outputs  history
@@ -35,8 +36,15 @@ func New(c Config) (*Network, error) {
 	if err != nil {
 		return nil, err
 	}
+	if c.Activation.shape == heaviside && c.Epsilons == nil {
+		c.Epsilon = cmp.Or(c.Epsilon, 1)
+	}
 	if err := c.validate(w.size); err != nil {
 		return nil, err
+	}
+	start, err := c.Activation.start(c.Start)
+	if err != nil {
+		return nil, check.First("network", err)
 	}
 	steering, err := newSteering(c.Control, w.size)
 	if err != nil {
@@ -44,12 +52,12 @@ func New(c Config) (*Network, error) {
 	}
 	padded := kernel.Pad(w.size)
 	n := &Network{
-		size: w.size, epsilon: c.Epsilon, steering: steering,
+		size: w.size, epsilon: c.Epsilon, steering: steering, variety: newVariety(&c, w.size),
 		rule: kernel.Rule{Kf: c.Kf, Kr: c.Kr, MinusAlpha: -c.Alpha, Gain: kernel.Gain(c.Epsilon)},
 		neurons: kernel.Neurons{
 			Eta: kernel.Aligned(padded), Zeta: kernel.Aligned(padded), Bias: biasVector(c.Bias, c.Biases, w.size),
 		},
-		outputs:  newHistory(c.Start, max(cmp.Or(c.History, defaultHistory), steering.delay())),
+		outputs:  newHistory(start, max(cmp.Or(c.History, defaultHistory), steering.delay())),
 		schedule: newSchedule(c.Order, w.size),
 	}
 	n.connect(w, c.Weights.scale)
@@ -119,7 +127,8 @@ func (n *Network) Output() []float64 { return slices.Clone(n.outputs.at(0)[:n.si
 // OutputTo copies the outputs into dst, which has N elements.
 func (n *Network) OutputTo(dst []float64) { copy(dst, n.outputs.at(0)[:n.size]) }
 
-// Memories returns a copy of the stored patterns, or nil if the weights are dense.
+// Memories returns a copy of the stored patterns, or nil if the weights are
+// dense, masked or in blocks. Those of a [Sum] are the distinct ones of its parts.
 func (n *Network) Memories() pattern.Set {
 	if n.size == 0 {
 		return nil
@@ -129,10 +138,10 @@ func (n *Network) Memories() pattern.Set {
 
 // ProjectionsTo copies into dst the product s·x of each memory, written as ±1,
 // with the outputs. A step computes them anyway, so they cost nothing more.
-// The analog Hamming distance to a memory is its number of on pixels less this.
-// It panics if the weights store no memories.
+// For outputs from 0 to 1, the analog Hamming distance to a memory is its number
+// of on pixels less this. It panics if Memories is nil; recall.Overlaps takes any weights.
 func (n *Network) ProjectionsTo(dst []float64) {
-	if n.overlaps == nil && len(dst) > 0 {
+	if len(dst) > 0 && (n.overlaps == nil || n.wiring.memories == nil) {
 		panic(errNoMemories)
 	}
 	copy(dst, n.overlaps)
@@ -192,7 +201,7 @@ func (n *Network) recomputeOutputs() {
 	}
 	for i := range n.size {
 		if !n.schedule.isWaiting(i) {
-			x[i] = kernel.Output(n.potential(i), n.rule.Gain)
+			x[i] = n.output(i)
 		}
 	}
 	n.sumOverlaps()

@@ -18,18 +18,18 @@ func (n *Network) Step() {
 	switch {
 	case n.size == 0:
 		return
-	case n.schedule.order.asynchronous && n.steering == nil:
+	case n.schedule.order.asynchronous && n.fused():
 		n.updateFree(n.beginPicks(), n.schedule.draw(), nil)
 	case n.schedule.order.asynchronous:
 		x := n.beginPicks()
 		for _, i := range n.schedule.draw() {
-			n.updateControlled(int(i), x)
+			n.update(int(i), x)
 		}
-	case n.steering != nil:
-		n.stepControlled()
-	default:
+	case n.fused():
 		x := n.outputs.at(0)
 		n.stepFree(x, n.outputs.turn())
+	default:
+		n.stepInStages()
 	}
 	n.finishStep()
 }
@@ -37,7 +37,7 @@ func (n *Network) Step() {
 // Advance takes that many steps, with the same result as calls of Step. It
 // cannot be cancelled and looks for no divergence; dyn.Advance does both.
 func (n *Network) Advance(steps int) {
-	if n.size > 0 && n.steering == nil && !n.schedule.order.asynchronous {
+	if n.size > 0 && n.fused() && !n.schedule.order.asynchronous {
 		// Only the last outputs are remembered, so the rest go in one place.
 		for x := n.outputs.at(0); steps > n.outputs.slots; steps-- {
 			n.stepFree(x, x)
@@ -48,6 +48,10 @@ func (n *Network) Advance(steps int) {
 		n.Step()
 	}
 }
+
+// fused reports whether the kernels can take a whole step by themselves: the
+// network is free, has no links, and its neurons are identical and logistic.
+func (n *Network) fused() bool { return n.steering == nil && n.variety == nil && n.wiring.links == nil }
 
 // sources returns what the rows of the wiring's Write multiply.
 func (n *Network) sources(x []float64) []float64 {
@@ -77,17 +81,15 @@ func (n *Network) stepFree(x, next []float64) {
 	}
 }
 
-func (n *Network) stepControlled() {
-	v, x := &n.neurons, n.outputs.at(0)
-	kernel.Integrate(&n.rule, v, x, &n.wiring.Write, n.sources(x), 0, len(x))
+// stepInStages takes a synchronous step of any network.
+func (n *Network) stepInStages() {
+	x := n.outputs.at(0)
 	next := n.outputs.turn()
-	n.steer(0, n.size, x)
-	if n.steering.layout.Input {
-		kernel.Combine(next, 1, v.Eta, 1, v.Zeta)
-		kernel.Activate(next, next, n.steering.rows.Row(0), n.rule.Gain)
-	} else {
-		kernel.Activate(next, v.Eta, v.Zeta, n.rule.Gain)
+	n.integrate(x, next)
+	if n.steering != nil {
+		n.steer(0, n.size, x)
 	}
+	n.activate(next)
 	n.sumOverlaps()
 }
 
@@ -104,13 +106,20 @@ func (n *Network) updateFree(x []float64, picks []int32, slopes []float64) {
 	kernel.UpdateAlone(&n.rule, &n.neurons, x, n.sources(x), &n.wiring.Wiring, picks, slopes)
 }
 
-// updateControlled advances neuron i alone.
-func (n *Network) updateControlled(i int, x []float64) {
-	v := &n.neurons
-	field := n.wiring.Field(i, x[i], n.sources(x))
-	v.Eta[i], v.Zeta[i] = n.rule.Integrate(v.Eta[i], v.Zeta[i], field, x[i], v.Bias[i])
-	n.steer(i, i+1, x)
-	next := kernel.Output(n.potential(i), n.rule.Gain)
+// update advances neuron i alone, in any network.
+func (n *Network) update(i int, x []float64) {
+	v, rule, field := &n.neurons, &n.rule, n.wiring.Field(i, x[i], n.sources(x))
+	if n.wiring.links != nil {
+		field += n.wiring.links.Dot(i, x)
+	}
+	if n.variety != nil {
+		rule = new(n.ruleOf(i))
+	}
+	v.Eta[i], v.Zeta[i] = rule.Integrate(v.Eta[i], v.Zeta[i], field, x[i], v.Bias[i])
+	if n.steering != nil {
+		n.steer(i, i+1, x)
+	}
+	next := n.output(i)
 	n.wiring.Spread(i, next-x[i], n.overlaps)
 	x[i] = next
 }

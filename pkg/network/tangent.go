@@ -30,15 +30,15 @@ func (n *Network) StepTangent(v *mat.Dense) error {
 }
 
 // Linearize implements [dyn.Linearizer]. In a free, undriven, synchronous network whose
-// weights store P < N patterns and keep their diagonal, η is fed only within
-// the span of P vectors. N-P directions then just decay by Kf, and are left out.
+// weights are P < N stored patterns and keep their diagonal, η is fed only within
+// the span of P vectors. N-P directions then just decay by a shared Kf, and are left out.
 func (n *Network) Linearize() (dyn.Linearization, error) {
 	if n.size == 0 {
 		return nil, errNotMade
 	}
 	w := n.wiring
-	t, err := newTangent(n, w.lowRank() && w.Read.Rows < n.size && w.Self == nil &&
-		n.steering == nil && n.driving == nil && !n.schedule.order.asynchronous)
+	t, err := newTangent(n, w.lowRank() && w.Read.Rows < n.size && w.Self == nil && w.links == nil &&
+		(n.variety == nil || n.variety.kf == nil) && n.steering == nil && n.driving == nil && !n.schedule.order.asynchronous)
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +53,8 @@ type tangent struct {
 	net, marked *Network
 	reduced     bool
 	etaRows     int
-	scale       float64 // that of fanOut and fanIn
+	scale       float64     // that of fanOut and fanIn
+	rule        kernel.Rule // of the neuron being updated
 	padding
 	fanOut
 	// fanIn has a row for each neuron: its weights on the sources.
@@ -138,7 +139,7 @@ func (t *tangent) attach(v kernel.Matrix) {
 	n, size := t.net, t.net.size
 	if v.Cols != t.v.Cols {
 		t.dx, t.sources = kernel.NewMatrix(size, v.Cols), kernel.NewMatrix(n.wiring.Read.Rows, v.Cols)
-		if n.steering != nil || n.schedule.order.asynchronous {
+		if n.steering != nil || n.schedule.order.asynchronous || n.wiring.links != nil {
 			t.outputs = kernel.NewMatrix(size, v.Cols)
 		}
 	}
@@ -162,18 +163,12 @@ func (t *tangent) attach(v kernel.Matrix) {
 	t.perturbation = d
 }
 
-// slope returns the derivative of neuron i's output with respect to its potential.
-func (n *Network) slope(i int) float64 {
-	_, slope := kernel.OutputSlope(n.potential(i), n.rule.Gain)
-	return slope / n.epsilon
-}
-
 // findActive lists the neurons whose outputs depend on the state.
 func (t *tangent) findActive() {
 	n := t.net
 	t.reset()
 	for i := range n.size {
-		if !kernel.Saturated(n.potential(i), n.rule.Gain) && !n.schedule.isWaiting(i) {
+		if (n.variety != nil || !kernel.Saturated(n.potential(i), n.rule.Gain)) && !n.schedule.isWaiting(i) {
 			t.add(i, n.slope(i))
 		}
 	}
@@ -227,21 +222,42 @@ func (t *tangent) agePast() {
 func (t *tangent) stepSynchronous() {
 	n, w, rule := t.net, t.net.wiring, &t.net.rule
 	t.perturbOutputs()
+	kf, kr, minusAlphas := rule.Kf, rule.Kr, []float64(nil)
+	if v := n.variety; v != nil {
+		kf, kr, minusAlphas = decayRows(t.eta, v.kf, kf), decayRows(t.zeta, v.kr, kr), v.minusAlpha
+	}
 	if t.reduced || !w.lowRank() {
-		t.feed(t.eta, rule.Kf)
+		t.feed(t.eta, kf)
 	} else {
 		t.feed(t.sources, 0)
-		kernel.Multiply(t.eta, rule.Kf, w.Write.Transposed(), t.sources)
+		kernel.Multiply(t.eta, kf, w.Write.Transposed(), t.sources)
 	}
-	t.zeta.Scale(rule.Kr)
+	if w.links != nil {
+		for i := range n.size {
+			w.links.AddRowProduct(t.eta.Row(i), rule.Scale, i, &t.outputs)
+		}
+	}
+	t.zeta.Scale(kr)
 	for a, i := range t.active {
-		kernel.Combine(t.zeta.Row(i), rule.MinusAlpha, t.dx.Row(a), 1, t.zeta.Row(i))
+		kernel.Combine(t.zeta.Row(i), valueOf(minusAlphas, i, rule.MinusAlpha), t.dx.Row(a), 1, t.zeta.Row(i))
 		if w.Self != nil {
 			kernel.Combine(t.eta.Row(i), rule.Scale*w.Self[i], t.dx.Row(a), 1, t.eta.Row(i))
 		}
 	}
 	n.Step()
 	t.agePast()
+}
+
+// decayRows applies each neuron's own decay factor, if they have one, and returns
+// the shared factor that is left to apply.
+func decayRows(m kernel.Matrix, factors []float64, shared float64) float64 {
+	if factors == nil {
+		return shared
+	}
+	for i := range m.Rows {
+		kernel.Scale(m.Row(i), factors[i])
+	}
+	return 1
 }
 
 func (t *tangent) stepAsynchronous() {
@@ -256,7 +272,7 @@ func (t *tangent) stepAsynchronous() {
 		t.feed(t.sources, 0)
 	}
 	x, picks := n.beginPicks(), n.schedule.draw()
-	if n.steering == nil {
+	if n.fused() {
 		slopes := t.slopes[:len(picks)] // perturbOutputs is done with them
 		n.updateFree(x, picks, slopes)
 		for k, i := range picks {
@@ -264,9 +280,13 @@ func (t *tangent) stepAsynchronous() {
 			push.Output(int(i), slopes[k]/n.epsilon)
 		}
 	} else {
+		push.Rule = &t.rule
 		for _, i := range picks {
-			push.Neuron(int(i))
-			n.updateControlled(int(i), x)
+			t.rule = n.ruleOf(int(i))
+			if push.Neuron(int(i)); n.wiring.links != nil {
+				n.wiring.links.AddRowProduct(t.eta.Row(int(i)), n.rule.Scale, int(i), &t.outputs)
+			}
+			n.update(int(i), x)
 			push.Output(int(i), n.slope(int(i)))
 		}
 	}

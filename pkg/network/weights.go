@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -20,15 +21,21 @@ type weightRule int
 const (
 	hebbian weightRule = iota + 1
 	pseudoInverse
+	associative
 	dense
+	composite
 )
+
+var errWeightsNotSet = errors.New("Weights is not set; use Hebbian, PseudoInverse, Dense, Sparse or their like")
 
 // Weights describes a weight matrix. [New] checks it, and copies the patterns or
 // the matrix that it refers to.
 type Weights struct {
 	rule       weightRule
 	memories   pattern.Set
+	evoked     pattern.Set // by each memory, under the associative rule
 	matrix     mat.Matrix
+	expand     func() (*terms, error) // of a composite
 	scale      float64
 	strengths  []float64
 	noDiagonal bool
@@ -72,6 +79,7 @@ func (w Weights) WithoutDiagonal() Weights {
 // changes, so clones share it.
 type wiring struct {
 	kernel.Wiring
+	links    *kernel.Sparse // added to the rest, or nil
 	size     int
 	memories pattern.Set
 }
@@ -79,7 +87,7 @@ type wiring struct {
 func (w *wiring) lowRank() bool { return w.Read.Rows > 0 }
 
 func (w *wiring) equal(other *wiring) bool {
-	return w.size == other.size && slices.Equal(w.Read.Data, other.Read.Data) &&
+	return w.size == other.size && w.links == other.links && slices.Equal(w.Read.Data, other.Read.Data) &&
 		slices.Equal(w.Write.Data, other.Write.Data) && slices.Equal(w.Self, other.Self)
 }
 
@@ -92,7 +100,9 @@ func (w *wiring) apply(x []float64) []float64 {
 	}
 	field := make([]float64, w.size)
 	for i := range field {
-		field[i] = w.Field(i, x[i], sources)
+		if field[i] = w.Field(i, x[i], sources); w.links != nil {
+			field[i] += w.links.Dot(i, x)
+		}
 	}
 	return field
 }
@@ -111,8 +121,10 @@ func (w Weights) build() (*wiring, error) {
 	case hebbian, pseudoInverse:
 	case dense:
 		build = w.buildDense
+	case associative, composite:
+		build = w.buildComposite
 	default:
-		return nil, errors.New("network: Weights is not set; use Hebbian, PseudoInverse or Dense")
+		return nil, fmt.Errorf("network: %w", errWeightsNotSet)
 	}
 	built, err := build()
 	if err != nil {
@@ -121,18 +133,28 @@ func (w Weights) build() (*wiring, error) {
 	return built, nil
 }
 
-func (w Weights) buildDense() (*wiring, error) {
+func (w Weights) validateDense() error {
 	if check.IsNil(w.matrix) {
-		return nil, errors.New("the matrix is nil")
+		return errors.New("the matrix is nil")
+	}
+	rows, cols := w.matrix.Dims()
+	switch {
+	case rows == 0 || cols == 0:
+		return fmt.Errorf("the matrix is %d×%d; it must not be empty", rows, cols)
+	case w.strengths != nil:
+		return errors.New("a dense matrix has no memories to give strengths to")
+	}
+	return cmp.Or(check.AtMost("the number of rows", rows, maxDense), check.AtMost("the number of columns", cols, maxDense),
+		check.Finite("the scale", w.scale))
+}
+
+func (w Weights) buildDense() (*wiring, error) {
+	if err := w.validateDense(); err != nil {
+		return nil, err
 	}
 	n, cols := w.matrix.Dims()
-	switch {
-	case n != cols || n == 0:
-		return nil, fmt.Errorf("the matrix is %d×%d; it must be square and not empty", n, cols)
-	case n > maxDense:
-		return nil, check.AtMost("the number of rows", n, maxDense)
-	case w.strengths != nil:
-		return nil, errors.New("a dense matrix has no memories to give strengths to")
+	if n != cols {
+		return nil, fmt.Errorf("the matrix is %d×%d; it must be square, except as one of Blocks", n, cols)
 	}
 	write := kernel.NewPanel(n, n)
 	for i := range n {
@@ -171,11 +193,7 @@ func (w Weights) buildLowRank() (*wiring, error) {
 	n, p := w.memories[0].Len(), len(w.memories)
 	signs := kernel.NewPanel(p, n)
 	for q, memory := range w.memories {
-		for i, on := range memory.Bits {
-			sign := -1.0
-			if on {
-				sign = 1
-			}
+		for i, sign := range Signs(memory) {
 			signs.Set(q, i, sign)
 		}
 	}
@@ -184,10 +202,11 @@ func (w Weights) buildLowRank() (*wiring, error) {
 	}
 	built := &wiring{Wiring: kernel.Wiring{Read: signs, Write: signs}, size: n, memories: cloneSet(w.memories)}
 	if w.rule == pseudoInverse || w.strengths != nil {
-		var err error
-		if built.Write, err = w.writePanel(signs, n); err != nil {
+		write, err := w.writeRows(w.memories)
+		if err != nil {
 			return nil, err
 		}
+		built.Write = panelOf(write, n)
 	}
 	if w.noDiagonal {
 		built.Self = kernel.Aligned(kernel.Pad(n))
@@ -200,31 +219,49 @@ func (w Weights) buildLowRank() (*wiring, error) {
 	return built, nil
 }
 
-// writePanel returns U such that the unscaled weights are Uᵀ·signs.
-func (w Weights) writePanel(signs kernel.Panel, n int) (kernel.Panel, error) {
-	rows := kernel.NewMatrix(signs.Rows, n)
+// signRows returns the patterns as rows of ±1.
+func signRows(set pattern.Set) kernel.Matrix {
+	rows := kernel.NewMatrix(len(set), set[0].Len())
+	for q, p := range set {
+		copy(rows.Row(q), Signs(p))
+	}
+	return rows
+}
+
+// Signs returns a pattern as ±1. As a Start, it suits every [Activation].
+func Signs(p pattern.Pattern) []float64 {
+	signs := p.Outputs()
+	for i, on := range signs {
+		signs[i] = 2*on - 1
+	}
+	return signs
+}
+
+func panelOf(rows kernel.Matrix, n int) kernel.Panel {
+	panel := kernel.NewPanel(rows.Rows, n)
 	for q := range rows.Rows {
-		for i := range n {
-			rows.Row(q)[i] = signs.At(q, i)
+		for i, v := range rows.Row(q)[:n] {
+			panel.Set(q, i, v)
 		}
 	}
+	return panel
+}
+
+// writeRows returns U such that the unscaled weights are Uᵀ times the memories'
+// signs, given the pattern that each memory evokes.
+func (w Weights) writeRows(evoked pattern.Set) (kernel.Matrix, error) {
+	rows := signRows(evoked)
 	switch {
-	case w.rule == hebbian:
+	case w.rule != pseudoInverse:
 		for q, strength := range w.strengths {
 			kernel.Scale(rows.Row(q), strength)
 		}
 	case w.strengths != nil:
-		return kernel.Panel{}, errors.New("strengths go with Hebbian weights only")
-	case rows.Rows > n || !dualize(rows):
-		return kernel.Panel{}, errors.New("the pseudo-inverse rule needs linearly independent memories; drop a repeated or reversed one")
+		return kernel.Matrix{}, errors.New("strengths go with Hebbian weights only")
+	case rows.Rows > evoked[0].Len() || !dualize(rows):
+		return kernel.Matrix{}, errors.New("the pseudo-inverse rule needs linearly independent memories; drop a repeated or reversed one")
 	}
-	write := kernel.NewPanel(rows.Rows, n)
-	for q := range rows.Rows {
-		for i, v := range rows.Row(q)[:n] {
-			write.Set(q, i, v)
-		}
-	}
-	return write, nil
+	return rows, nil
 }
 
 // dualize replaces S by (S·Sᵀ)⁻¹·S, or reports false if S·Sᵀ is singular. It is

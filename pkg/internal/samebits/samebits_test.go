@@ -130,9 +130,8 @@ func cases() map[string]func() []float64 {
 	return all
 }
 
-func hashes() string {
+func hashes(all map[string]func() []float64) string {
 	var lines strings.Builder
-	all := cases()
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		sum := sha256.Sum256(must(binary.Append(nil, binary.LittleEndian, all[name]())))
 		fmt.Fprintf(&lines, "%x %s\n", sum[:12], name)
@@ -140,10 +139,12 @@ func hashes() string {
 	return lines.String()
 }
 
-func TestCommittedHashes(t *testing.T) {
-	const file = "testdata/hashes.txt"
+func TestCommittedHashes(t *testing.T) { wantHashes(t, "testdata/hashes.txt", cases()) }
+
+func wantHashes(t *testing.T, file string, all map[string]func() []float64) {
+	t.Helper()
 	if *update {
-		if err := os.WriteFile(file, []byte(hashes()), 0o644); err != nil {
+		if err := os.WriteFile(file, []byte(hashes(all)), 0o644); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -154,7 +155,7 @@ func TestCommittedHashes(t *testing.T) {
 			return
 		}
 		t.Run(runtime.GOARCH+"/"+isa.String(), func(t *testing.T) {
-			if got := hashes(); !slices.Equal(strings.Fields(got), want) {
+			if got := hashes(all); !slices.Equal(strings.Fields(got), want) {
 				t.Errorf("the hashes differ from %s:\n%s", file, got)
 			}
 		})
@@ -165,6 +166,9 @@ func TestCommittedHashes(t *testing.T) {
 func TestTheHashedOrbitsAreChaotic(t *testing.T) {
 	systems := map[string]dyn.System{"diffusive": diffusive()}
 	for name, change := range variants {
+		systems[name] = chaotic(change)
+	}
+	for name, change := range extensions {
 		systems[name] = chaotic(change)
 	}
 	for name, sys := range systems {
