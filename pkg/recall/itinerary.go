@@ -3,9 +3,8 @@ package recall
 import (
 	"errors"
 	"fmt"
-	"math"
-	"math/bits"
-	"slices"
+
+	"example.org/itinera/pkg/internal/check"
 )
 
 // maxLabels bounds the table of transitions, at 128 MiB.
@@ -21,13 +20,14 @@ type Itinerary struct {
 	// Steps without a label may lie between the two, so Transitions[i][i]
 	// counts the returns to i.
 	Transitions [][]int
+	// Stays lists the stays in order, if [StayRule.Keep] is set.
+	Stays []Stay
 }
 
-// Residence sums up the stays at one label. A stay is an unbroken run of steps.
-// One that includes the first or the last step has an unknown length, and so
-// counts in Steps and Longest alone.
+// Residence sums up the stays at one label. One that may reach beyond the first
+// or the last step has an unknown length, and so counts in Steps and Longest alone.
 type Residence struct {
-	// Steps is the total time at the label.
+	// Steps is the total time at the label, without any gaps that stays bridge.
 	Steps int
 	// Longest is the length of the longest stay.
 	Longest int
@@ -42,94 +42,35 @@ type Residence struct {
 	Histogram []int
 }
 
-// stays accumulates a Residence. Times count from 0.
-type stays struct {
-	open      bool
-	since     int // the start of the open stay
-	steps     int // in stays that have ended
-	longest   int
-	sum       int     // of the lengths of complete stays
-	squares   float64 // likewise
-	histogram []int
+// Stay is one stay at a label.
+type Stay struct {
+	// Start is its first step, counted from 0.
+	Label, Start, Length int
+	// Complete is false if it may reach beyond the first or the last step.
+	// Length is then a lower bound.
+	Complete bool
 }
 
-func (s *stays) end(now int) {
-	length := now - s.since
-	s.open = false
-	s.steps += length
-	s.longest = max(s.longest, length)
-	if s.since == 0 {
-		return
-	}
-	s.sum += length
-	s.squares += float64(float64(length) * float64(length))
-	bin := bits.Len(uint(length)) - 1
-	for len(s.histogram) <= bin {
-		s.histogram = append(s.histogram, 0)
-	}
-	s.histogram[bin]++
+// StayRule says where a stay ends. By default it is an unbroken run of steps.
+//
+// A synchronous network swings between a memory and its reverse, and is at
+// neither on the way, so by default each swing ends a stay. Gap or UntilNext
+// joins those pieces.
+type StayRule struct {
+	// Gap lets a stay bridge up to that many steps at no label, if it then goes
+	// on at the same one. It ends with its last step at the label.
+	Gap int
+	// UntilNext, instead, lets a stay last until another label appears.
+	UntilNext bool
+	// Keep lists every stay in [Itinerary.Stays], at 32 bytes each.
+	Keep bool
 }
 
-// current returns the length of the open stay, or 0.
-func (s *stays) current(now int) int {
-	if !s.open {
-		return 0
+func (r StayRule) validate() error {
+	if r.UntilNext && r.Gap != 0 {
+		return errors.New("set Gap or UntilNext, not both")
 	}
-	return now - s.since
-}
-
-func (s *stays) residence(now int) Residence {
-	r := Residence{
-		Steps: s.steps + s.current(now), Longest: max(s.longest, s.current(now)),
-		Mean: math.NaN(), StdErr: math.NaN(), Histogram: slices.Clone(s.histogram),
-	}
-	for _, count := range s.histogram {
-		r.Stays += count
-	}
-	n := float64(r.Stays)
-	if r.Stays > 0 {
-		r.Mean = float64(s.sum) / n
-	}
-	if r.Stays > 1 {
-		r.StdErr = math.Sqrt(max(0, s.squares-float64(r.Mean*float64(s.sum))) / (n - 1) / n)
-	}
-	return r
-}
-
-// journal accumulates an Itinerary from the beginnings and ends of stays.
-type journal struct {
-	stays       []stays
-	transitions [][]int
-	from        []int // the row of transitions of the latest stay
-}
-
-func newJournal(labels int) journal {
-	return journal{stays: make([]stays, labels), transitions: squareTable(labels)}
-}
-
-func squareTable(n int) [][]int {
-	cells, rows := make([]int, n*n), make([][]int, n)
-	for i := range rows {
-		rows[i] = cells[i*n : (i+1)*n : (i+1)*n]
-	}
-	return rows
-}
-
-func (j *journal) begin(label, now int) {
-	j.stays[label].open, j.stays[label].since = true, now
-	if j.from != nil {
-		j.from[label]++
-	}
-	j.from = j.transitions[label]
-}
-
-func (j *journal) itinerary(now int) Itinerary {
-	it := Itinerary{Steps: now, Residences: make([]Residence, len(j.stays)), Transitions: squareTable(len(j.stays))}
-	for label := range j.stays {
-		it.Residences[label] = j.stays[label].residence(now)
-		copy(it.Transitions[label], j.transitions[label])
-	}
-	return it
+	return check.NonNegative("Gap", r.Gap)
 }
 
 // Tracker finds the stays and transitions in a stream of labels, such as the
@@ -138,6 +79,8 @@ type Tracker struct {
 	// OnStay, if set, is called at the end of each complete stay, with its
 	// first step, counted from 0, and its length.
 	OnStay func(label, start, length int)
+	// Stays says where a stay ends. Set it before the first Add.
+	Stays StayRule
 
 	journal journal
 	label   int
@@ -150,7 +93,7 @@ func NewTracker(labels int) (*Tracker, error) {
 	if labels < 1 || labels > maxLabels {
 		return nil, fmt.Errorf("recall: the number of labels is %d; it must be from 1 to %d", labels, maxLabels)
 	}
-	return &Tracker{journal: newJournal(labels), label: -1}, nil
+	return &Tracker{journal: newJournal(labels, StayRule{}), label: -1}, nil
 }
 
 // Add takes the labels of the next steps. A negative label means none. If one
@@ -159,6 +102,13 @@ func (t *Tracker) Add(labels ...int) error {
 	if t == nil || t.journal.stays == nil {
 		return errors.New("recall: the Tracker is empty; make it with NewTracker")
 	}
+	if t.now > 0 && t.Stays != t.journal.StayRule {
+		return errors.New("recall: the Tracker's Stays changed after its first step")
+	}
+	if err := check.First("recall", t.Stays.validate()); err != nil {
+		return err
+	}
+	t.journal.StayRule, t.journal.onStay = t.Stays, t.OnStay
 	for i, label := range labels {
 		if label >= len(t.journal.stays) {
 			return fmt.Errorf("recall: the label of step %d is %d; the tracker has labels 0 to %d",
@@ -171,19 +121,16 @@ func (t *Tracker) Add(labels ...int) error {
 		}
 		t.now++
 	}
+	t.journal.expire(t.now)
 	return nil
 }
 
 func (t *Tracker) move(label int) {
 	if t.label >= 0 {
-		s := &t.journal.stays[t.label]
-		s.end(t.now)
-		if t.OnStay != nil && s.since > 0 {
-			t.OnStay(t.label, s.since, t.now-s.since)
-		}
+		t.journal.leave(t.label, t.now)
 	}
 	if label >= 0 {
-		t.journal.begin(label, t.now)
+		t.journal.arrive(label, t.now)
 	}
 	t.label = label
 }
@@ -194,4 +141,12 @@ func (t *Tracker) Itinerary() Itinerary {
 		return Itinerary{}
 	}
 	return t.journal.itinerary(t.now)
+}
+
+// Warnings says which of the mean stays so far have a StdErr that cannot be trusted.
+func (t *Tracker) Warnings() []string {
+	if t == nil || t.journal.stays == nil {
+		return nil
+	}
+	return t.journal.warnings("label", t.now)
 }

@@ -14,6 +14,8 @@ const (
 	defaultRadius = 0.05
 	// ratioBlocks is the number of parts of a run whose scatter gives StdErr.
 	ratioBlocks = 20
+	// partsPerBlock is how finely each is cut again, to look for correlation.
+	partsPerBlock = 5
 )
 
 // Settings says how long [Measure] runs, and what counts as a recall.
@@ -29,6 +31,8 @@ type Settings struct {
 	// Round takes each output as 1 from 0.5 up, and as 0 below. With a Radius
 	// of half a pixel, 0.5/N, only exact recalls then count.
 	Round bool
+	// Stays says where a stay ends, and whether each is kept. The ratios do not depend on it.
+	Stays StayRule
 	// Progress, if set, is called now and then with a count of steps.
 	Progress func(done, total int)
 }
@@ -36,7 +40,7 @@ type Settings struct {
 func (s Settings) validate() error {
 	if err := check.First("recall", check.NonNegative("Transient", s.Transient), check.Positive("Steps", s.Steps),
 		check.AtMost("Steps", s.Steps, math.MaxInt/ratioBlocks), check.AtMost("Transient", s.Transient, math.MaxInt/2),
-		check.NonNegative("Radius", s.Radius)); err != nil {
+		check.NonNegative("Radius", s.Radius), s.Stays.validate()); err != nil {
 		return err
 	}
 	if s.Radius > 0.5 {
@@ -58,7 +62,11 @@ type Result struct {
 	// Itinerary has the memories for labels. A jump from a memory straight to
 	// its reverse does not end a stay.
 	Itinerary
-	// Warnings says where the run was too short for StdErr to be trusted.
+	// Trapped is true if what was recalled never changed. Each ratio is then 0 or
+	// 1, and its StdErr of 0 says nothing about a longer run or another start.
+	Trapped bool
+	// Warnings says where any other run was too short for the StdErr of a ratio,
+	// or of a mean stay, to be trusted.
 	Warnings []string
 }
 
@@ -98,7 +106,7 @@ func measure(ctx context.Context, src source, memories pattern.Set, s Settings) 
 	if err := src.loop.Skip(ctx, s.Transient); err != nil {
 		return nil, err
 	}
-	w := newWatcher(memories, src.lanes, cmp.Or(s.Radius, defaultRadius))
+	w := newWatcher(memories, src.lanes, cmp.Or(s.Radius, defaultRadius), s.Stays)
 	project := src.projections(memories, s.Round)
 	blocks := min(ratioBlocks, s.Steps)
 	now, failed := 0, -1
@@ -108,14 +116,21 @@ func measure(ctx context.Context, src source, memories pattern.Set, s Settings) 
 		now++
 		return failed >= 0
 	}
-	for block := range blocks {
-		if _, err := src.loop.Until(ctx, s.Steps*(block+1)/blocks-now, observe); err != nil {
+	const partCount = ratioBlocks * partsPerBlock
+	for part := 1; part <= blocks*partsPerBlock; part++ {
+		end := s.Steps/partCount*part + s.Steps%partCount*part/(blocks*partsPerBlock)
+		if end == now {
+			continue
+		}
+		if _, err := src.loop.Until(ctx, end-now, observe); err != nil {
 			return nil, err
 		}
 		if failed >= 0 {
 			return nil, src.failure(failed%src.lanes, src.loop.Taken, w.projections[failed])
 		}
-		w.endBlock(now)
+		if w.endPart(now); now == s.Steps*(w.blocks+1)/blocks {
+			w.endBlock(now)
+		}
 	}
 	results := make([]Result, src.lanes)
 	for lane := range results {

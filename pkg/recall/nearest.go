@@ -21,6 +21,7 @@ type Match struct {
 // Nearest returns the memory that is nearest to the outputs, each of which
 // counts as on if it is at least 0.5. A memory's reverse counts as the memory,
 // since Hebbian weights store both. If several tie, it returns all, in order.
+// Outputs of ±1 that are not saturated must first be scaled to 0 and 1.
 func Nearest(memories pattern.Set, outputs []float64) ([]Match, error) {
 	if err := check.First("recall", memories.Validate()); err != nil {
 		return nil, err

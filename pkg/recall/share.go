@@ -19,6 +19,9 @@ type Share struct {
 	// StdErr is NaN with fewer than two orbits.
 	StdErr       float64
 	Lower, Upper float64
+	// Rough is true if the share, or the rest, comes from fewer than about ten
+	// orbits, as one of 0 or 1 does. StdErr is then too small: use the interval.
+	Rough bool
 }
 
 // clusterSums are sums over clusters of trials n and hits y.
@@ -39,6 +42,12 @@ func (s clusterSums) variance() float64 {
 	p := s.y / s.n
 	scatter := s.yy - float64(2*p*s.ny) + float64(p*p*s.nn) // Σ(y − pn)²
 	return max(0, scatter) * s.clusters / (s.clusters - 1) / (s.n * s.n)
+}
+
+// rough reports whether the hits or the misses have a small effective number of clusters.
+func (s clusterSums) rough() bool {
+	misses := s.n - s.y
+	return !(s.y*s.y > fewParts*s.yy && misses*misses > fewParts*(s.nn-2*s.ny+s.yy))
 }
 
 // A clusterTally takes trials cluster by cluster, in constant memory.
@@ -67,7 +76,7 @@ func clusterShares(tallies []clusterTally, confidence float64) []Share {
 	for k := range tallies {
 		sums := tallies[k].sums()
 		p := sums.y / sums.n
-		shares[k] = Share{Value: p, StdErr: math.Sqrt(sums.variance()), Upper: 1}
+		shares[k] = Share{Value: p, StdErr: math.Sqrt(sums.variance()), Upper: 1, Rough: sums.rough()}
 		if p > 0 && p < 1 {
 			sizes[k] = min(sums.n, p*(1-p)/sums.variance())
 			smallest = min(smallest, sizes[k])

@@ -16,7 +16,9 @@ import (
 type System interface {
 	// Step advances the system by one time step.
 	Step()
-	// Output returns a value for each pixel: 0 for off, 1 for on, or between.
+	// Output returns a value for each pixel: 0 for off, 1 for on, or between. A
+	// system with other levels, such as ±1, says so with a method
+	// OutputLevels() (off, on float64), as a network does.
 	Output() []float64
 }
 
@@ -61,6 +63,9 @@ func systemSource(sys System) (source, error) {
 		x := make([]float64, src.size)
 		src.output = func(int) []float64 { copier.OutputTo(x); return x }
 	}
+	if leveled, ok := sys.(interface{ OutputLevels() (off, on float64) }); ok {
+		src.rescale(func(int) (off, on float64) { return leveled.OutputLevels() })
+	}
 	return src, nil
 }
 
@@ -71,7 +76,31 @@ func batchSource(batch Batch) (source, error) {
 	x := make([]float64, batch.Size())
 	src := newSource(batch, batch.Len(), len(x), stepping.LaneProjectionsTo)
 	src.output = func(lane int) []float64 { batch.OutputTo(x, lane); return x }
+	if leveled, ok := batch.(interface {
+		OutputLevels(lane int) (off, on float64)
+	}); ok {
+		src.rescale(leveled.OutputLevels)
+	}
 	return src, nil
+}
+
+// rescale makes the outputs 0 for off and 1 for on, if any lane's are not.
+func (src *source) rescale(levels func(lane int) (off, on float64)) {
+	for lane := range src.lanes {
+		if off, on := levels(lane); off == 0 && on == 1 {
+			continue
+		}
+		raw, x := src.output, []float64(nil)
+		src.projector, src.output = nil, func(lane int) []float64 {
+			off, on := levels(lane)
+			x = append(x[:0], raw(lane)...)
+			for i, v := range x {
+				x[i] = (v - off) / (on - off)
+			}
+			return x
+		}
+		return
+	}
 }
 
 func newSource(s stepping.Stepper, lanes, size int, projections stepping.Shortcut) source {

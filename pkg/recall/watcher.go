@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -36,6 +37,9 @@ type watch struct {
 	// The scatter of the ratio among blocks, by West's weighted update.
 	recalled int // steps, until the last block's end
 	scatter  float64
+	// The same for the shorter parts, which show whether the blocks are long enough.
+	recalledInParts int
+	parts           parts
 }
 
 // watcher follows the projections of every lane on every memory. Each has the
@@ -47,16 +51,17 @@ type watcher struct {
 	watches      []watch
 	journals     []journal // one a lane
 	blocks, now  int       // at the last block's end
+	partEnd      int
 }
 
-func newWatcher(memories pattern.Set, lanes int, radius float64) *watcher {
+func newWatcher(memories pattern.Set, lanes int, radius float64, rule StayRule) *watcher {
 	n := len(memories) * lanes
 	w := &watcher{
 		projections: make([]float64, n), lower: make([]float64, n), upper: make([]float64, n),
 		watches: make([]watch, n), journals: make([]journal, lanes),
 	}
 	for lane := range w.journals {
-		w.journals[lane] = newJournal(len(memories))
+		w.journals[lane] = newJournal(len(memories), rule)
 	}
 	for q, memory := range memories {
 		zones := zonesOf(memory, radius)
@@ -114,20 +119,29 @@ func (c *watch) move(projection float64, now int) interval {
 	}
 	c.reversed += int(c.zone/atReverse) * (now - c.since)
 	if c.zone == away {
-		c.journal.begin(int(c.memory), now)
+		c.journal.arrive(int(c.memory), now)
 	} else if next == away {
-		c.journal.stays[c.memory].end(now)
+		c.journal.leave(int(c.memory), now)
 	}
 	c.zone, c.since = next, now
 	return c.zones[next]
+}
+
+func (w *watcher) endPart(now int) {
+	for i := range w.watches {
+		c := &w.watches[i]
+		recalled := c.journal.stays[c.memory].visited(now)
+		c.parts.add(float64(recalled-c.recalledInParts) / float64(now-w.partEnd))
+		c.recalledInParts = recalled
+	}
+	w.partEnd = now
 }
 
 func (w *watcher) endBlock(now int) {
 	before, length := float64(w.now), float64(now-w.now)
 	for i := range w.watches {
 		c := &w.watches[i]
-		s := &c.journal.stays[c.memory]
-		recalled := s.steps + s.current(now)
+		recalled := c.journal.stays[c.memory].visited(now)
 		if w.blocks > 0 {
 			gap := float64(recalled-c.recalled)/length - float64(c.recalled)/before
 			c.scatter += gap * gap * length * before / float64(now)
@@ -138,7 +152,7 @@ func (w *watcher) endBlock(now int) {
 }
 
 func (w *watcher) result(lane int) Result {
-	r := Result{Itinerary: w.journals[lane].itinerary(w.now)}
+	r := Result{Itinerary: w.journals[lane].itinerary(w.now), Trapped: true}
 	steps := float64(w.now)
 	for q, residence := range r.Residences {
 		c := &w.watches[q*len(w.journals)+lane]
@@ -146,11 +160,18 @@ func (w *watcher) result(lane int) Result {
 		r.Ratios = append(r.Ratios, float64(residence.Steps)/steps)
 		r.Reversed = append(r.Reversed, float64(reversed)/steps)
 		r.StdErr = append(r.StdErr, math.Sqrt(c.scatter/float64(w.blocks-1)/steps))
+		r.Trapped = r.Trapped && residence.Steps%w.now == 0
 		if residence.Steps < w.now && residence.Longest > w.now/ratioBlocks {
 			r.Warnings = append(r.Warnings, fmt.Sprintf(
 				"one stay at memory %d took %d of the %d steps, so the ratios have not settled and StdErr is too small; raise Steps or Transient",
 				q, residence.Longest, w.now))
 		}
+	}
+	if !r.Trapped {
+		r.Warnings = slices.Concat(r.Warnings,
+			gather(len(r.Ratios), "memory", "recalls of %s are %s, so the StdErr of the ratio may be too small; raise Steps",
+				func(q int) string { return w.watches[q*len(w.journals)+lane].parts.doubt() }),
+			w.journals[lane].warnings("memory", w.now))
 	}
 	return r
 }
