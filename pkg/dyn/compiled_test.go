@@ -3,6 +3,7 @@ package dyn_test
 import (
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -131,5 +132,27 @@ func TestAMapCutShortIsRefused(t *testing.T) {
 	longer.Params = append(longer.Params, dyn.Param{Name: "unused"})
 	if err := longer.CheckDerivatives([]float64{0.3, 0.1}); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestAFuncAloneKeepsItsEquations(t *testing.T) {
+	m := dyn.Map{Dim: 1, Func: must(dyn.Parse("x' = x/2")).Func}
+	start(t, m, 1)
+	runtime.GC()
+	runtime.GC()
+	if m.TeX() == "" {
+		t.Error("the equations were collected")
+	}
+}
+
+// BenchmarkLargestMap compiles a map near the limits, with a dense Jacobian.
+func BenchmarkLargestMap(b *testing.B) {
+	text, mean := "f(u) = r*sin(u); r = 3\n", "mean = 0"
+	for i := range 256 {
+		text, mean = text+fmt.Sprintf("x%d' = f(x%[1]d + mean/256)\n", i), mean+fmt.Sprintf(" + f(x%d)", i)
+	}
+	for b.Loop() {
+		m := must(dyn.Parse(text + mean))
+		m.Jacobian(make([]float64, 256*256), make([]float64, 256), m.ParamValues())
 	}
 }

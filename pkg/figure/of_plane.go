@@ -19,6 +19,13 @@ func OfPlane(r attractor.PlaneResult, over ...Layer) Figure {
 	if r.Period == nil || r.Exponent == nil {
 		return Figure{}
 	}
+	over = slices.Clone(over)
+	for i, layer := range over { // the colours are taken
+		if line, ok := layer.(Line); ok && line.Color == 0 {
+			line.Color = Black
+			over[i] = line
+		}
+	}
 	span := func(name string, values []float64) Axis {
 		return Axis{Label: name, Min: slices.Min(values), Max: slices.Max(values)}
 	}

@@ -3,8 +3,6 @@ package equation
 
 import (
 	"cmp"
-	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -16,7 +14,7 @@ import (
 // The limits on a text.
 const (
 	MaxBytes   = 1 << 16
-	MaxNesting = 200
+	MaxNesting = 100
 	// MaxNames bounds the coordinates, and the parameters.
 	MaxNames = 256
 	// MaxOperations counts each distinct one, with the helpers written out.
@@ -132,6 +130,7 @@ func (b *builder) declare() (coordinates, params []*definition) {
 
 // readsTime reports whether t holds a coordinate with the time index, as x(t).
 func (b *builder) readsTime(t *term) bool {
+	b.visit(t)
 	if _, timed := b.shift(t); timed && slices.ContainsFunc(b.definitions, func(d *definition) bool {
 		return d.text == t.text && (d.coordinate || d.arguments == nil)
 	}) {
@@ -193,10 +192,14 @@ func (b *builder) define(d *definition, arguments []*expr.Node, at Position) *ex
 
 var arithmetic = map[string]expr.Op{"+": expr.Add, "-": expr.Sub, "*": expr.Mul, "/": expr.Div, "^": expr.Pow, "mod": expr.Mod, isNeg: expr.Neg}
 
-func (b *builder) build(t *term, in scope) *expr.Node {
+func (b *builder) visit(t *term) {
 	if b.visits++; b.visits > maxVisits || b.Len() > MaxOperations {
 		t.fail("with its helpers written out, the map has more than %d operations; write it as a Go function", MaxOperations)
 	}
+}
+
+func (b *builder) build(t *term, in scope) *expr.Node {
+	b.visit(t)
 	zero, one := b.Const(0), b.Const(1)
 	switch t.op {
 	case isNumber:
@@ -331,56 +334,4 @@ func (b *builder) call(t *term, in scope) *expr.Node {
 		t.fail("%s has %d arguments here, but takes %d", t.text, len(args), cmp.Or(f.arity, 2))
 	}
 	return b.checked(t, f.build(b.algebra, args))
-}
-
-// cure guesses what was meant by a name that is not defined.
-func (b *builder) cure(name string, in scope) string {
-	if b.isTime(name) {
-		return fmt.Sprintf(`if it is the time, use a drive, or count it as a coordinate with "%[1]s' = %[1]s + 1"`, name)
-	}
-	return cmp.Or(b.nearMiss(name, in), fmt.Sprintf(`give it a value, as in "%s = 1"`, name))
-}
-
-// nearMiss returns "" unless the name is known ones run together, or nearly a known one.
-func (b *builder) nearMiss(name string, in scope) string {
-	known := slices.Concat(slices.Sorted(maps.Keys(in)), slices.Sorted(maps.Keys(b.byName)),
-		slices.Sorted(maps.Keys(constants)), slices.Sorted(maps.Keys(functions)))
-	fold := func(s string) string { return strings.ToLower(strings.ReplaceAll(greekLetter(s), "_", "")) }
-	for _, other := range known {
-		if fold(other) == fold(name) {
-			return "did you mean " + other + "?"
-		}
-	}
-	for _, first := range known {
-		rest, ok := strings.CutPrefix(name, first)
-		timed := timedName.FindStringSubmatch(rest)
-		if !ok || (!slices.Contains(known, rest) && (timed == nil || b.byName[timed[1]] == nil)) {
-			continue
-		}
-		if _, ok := functions[first]; ok {
-			return fmt.Sprintf("write %s(%s)", first, rest)
-		}
-		return fmt.Sprintf(`a product needs a "*", as in %s*%s`, first, rest)
-	}
-	for _, other := range known {
-		if oneSlipApart([]rune(name), []rune(other)) {
-			return "did you mean " + other + "?"
-		}
-	}
-	return ""
-}
-
-// oneSlipApart reports whether two words differ by a letter, or by a swap of two.
-// Words of one or two letters are all that close, and do not count.
-func oneSlipApart(a, b []rune) bool {
-	if min(len(a), len(b)) < 3 {
-		return false
-	}
-	for len(a) > 0 && len(b) > 0 && a[0] == b[0] {
-		a, b = a[1:], b[1:]
-	}
-	for len(a) > 0 && len(b) > 0 && a[len(a)-1] == b[len(b)-1] {
-		a, b = a[:len(a)-1], b[:len(b)-1]
-	}
-	return max(len(a), len(b)) == 1 || (len(a) == 2 && len(b) == 2 && a[0] == b[1] && a[1] == b[0])
 }

@@ -15,7 +15,7 @@ func withCase(cases, next *term) *term {
 }
 
 func (p *parser) deeper() func() {
-	if p.nesting++; p.nesting > MaxNesting {
+	if p.nesting++; p.nesting > 2*MaxNesting { // a bracket passes here twice
 		p.peek().fail("this is nested more than %d deep; give a part of it a name", MaxNesting)
 	}
 	return func() { p.nesting-- }

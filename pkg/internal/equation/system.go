@@ -142,16 +142,16 @@ func (s *System) publish() *System {
 
 // function returns the Function that sets dst to that many values.
 func (s *System) function(count int, values func() []*expr.Node) Function {
-	n, inputs := s.Dim(), s.Inputs()
-	kernel := s.kernel(jit.Single, inputs, func() []jit.Store { return storesFrom(inputs, values()) })
+	kernel := s.kernel(jit.Single, s.Inputs(), func() []jit.Store { return storesFrom(s.Inputs(), values()) })
 	return s.own(func(dst, x, p []float64) {
+		dst, x, p = dst[:count], x[:len(s.Names)], p[:len(s.Params)]
 		switch k := kernel(); {
 		case k.Rows <= 16:
-			evaluate(k, new([16]float64)[:], dst[:count], x[:n], p[:inputs-n])
+			evaluate(k, new([16]float64)[:], dst, x, p)
 		case k.Rows <= 128:
-			evaluate(k, new([128]float64)[:], dst[:count], x[:n], p[:inputs-n])
+			evaluate(k, new([128]float64)[:], dst, x, p)
 		default:
-			evaluate(k, make([]float64, k.Rows), dst[:count], x[:n], p[:inputs-n])
+			evaluate(k, make([]float64, k.Rows), dst, x, p)
 		}
 	})
 }
@@ -197,7 +197,7 @@ var owners sync.Map // from identity to weak.Pointer[System]
 // identity returns the address of the closure f.
 func identity(f Function) uintptr { return *(*uintptr)(unsafe.Pointer(&f)) }
 
-// own registers f, which keeps s alive by what it refers to, as s keeps f.
+// own registers f. It must refer to s, so that the two live and die together.
 func (s *System) own(f Function) Function {
 	key, pointer := identity(f), weak.Make(s)
 	owners.Store(key, pointer)
