@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"example.org/itinera/pkg/internal/kdtree"
 	"example.org/itinera/pkg/internal/rng"
 )
 
@@ -105,7 +106,7 @@ func (e *estimate) chooseRadii(ctx context.Context, c *cloud, f frame) ([]axis, 
 	var squares []float64
 	source, a, b := rng.New(0), make([]float64, len(f.axes)), make([]float64, len(f.axes))
 	for range trials {
-		d := squaredDistance(c.place(a, source.IntN(c.rows), f.axes), c.place(b, source.IntN(c.rows), f.axes))
+		d := kdtree.SquaredDistance(c.place(a, source.IntN(c.rows), f.axes), c.place(b, source.IntN(c.rows), f.axes))
 		if d > math.Ldexp(1, -2*(deepest-4)) {
 			squares = append(squares, d)
 		}

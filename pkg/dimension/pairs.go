@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"example.org/itinera/pkg/internal/kdtree"
 	"example.org/itinera/pkg/internal/rng"
 )
 
@@ -33,14 +34,11 @@ func (c *cloud) countPairs(ctx context.Context, axes []axis, radii []float64, s 
 		}
 		c.place(placed[row*dim:], row, axes)
 	}
-	t, err := newTree(ctx, placed, dim)
+	t, err := kdtree.New(ctx, placed, dim, nil)
 	if err != nil {
 		return nil, err
 	}
-	q := search{tree: t, centre: make([]float64, dim), within: make([]int, len(radii)+1)}
-	for _, radius := range radii {
-		q.squares = append(q.squares, max(radius*radius, math.SmallestNonzeroFloat64))
-	}
+	counter, centre := t.NewCounter(radii), make([]float64, dim)
 	wanted := min(cmp.Or(s.References, defaultReferences), c.rows)
 	p := &pairs{adjacent: make([]int, len(radii)+1), unseen: 1 - float64(wanted)/float64(c.rows)}
 	for g := range groups {
@@ -56,19 +54,18 @@ func (c *cloud) countPairs(ctx context.Context, axes []axis, radii []float64, s 
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		clear(q.within)
-		c.place(q.centre, row, axes)
-		q.visit(0, 0, len(radii))
+		c.place(centre, row, axes)
+		within := counter.Count(centre)
 		all := c.rows
 		for near := max(0, row-s.Theiler-nextRows); near < min(c.rows, row+s.Theiler+nextRows+1); near++ {
-			if rank := q.rank(c.place(other, near, axes)); max(near-row, row-near) > s.Theiler {
+			if rank := counter.Rank(c.place(other, near, axes)); max(near-row, row-near) > s.Theiler {
 				p.adjacent[rank]++
 			} else {
-				q.within[rank]--
+				within[rank]--
 				all--
 			}
 		}
-		inside := accumulate(q.within)
+		inside := accumulate(within)
 		p.random.add(grouping.IntN(groups), inside, all)
 		p.blocks.add(int(int64(row)*groups/int64(c.rows)), inside, all)
 		wanted--

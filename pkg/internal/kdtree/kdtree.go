@@ -1,4 +1,5 @@
-package dimension
+// Package kdtree counts and finds the neighbours of a point among many.
+package kdtree
 
 import (
 	"context"
@@ -6,13 +7,16 @@ import (
 	"slices"
 )
 
-const leafSize = 32
+const (
+	leafSize  = 32
+	chunkRows = 512 // as many as stay in the cache
+)
 
-// tree is a k-d tree that counts a point's neighbours at many radii at once. A
-// node that lies wholly between two radii is counted without being opened.
-type tree struct {
+// Tree is a k-d tree under the Euclidean distance.
+type Tree struct {
 	dim    int
 	points []float64 // one a row, in the order of the leaves
+	labels []int32   // nil, or one for each point
 	nodes  []node
 	bounds []float64 // for each node, its lowest and then its highest coordinates
 }
@@ -22,15 +26,17 @@ type node struct {
 	right      int32 // 0 for a leaf; the left child is the next node
 }
 
-// newTree takes over points, and reorders them.
-func newTree(ctx context.Context, points []float64, dim int) (*tree, error) {
+// New takes over points and their labels, and reorders them. Only [Tree.Nearest]
+// needs labels.
+func New(ctx context.Context, points []float64, dim int, labels []int32) (*Tree, error) {
 	rows := len(points) / dim
 	expected := 4*rows/leafSize + 1
-	t := &tree{dim: dim, points: points, nodes: make([]node, 0, expected), bounds: make([]float64, 0, 2*dim*expected)}
+	t := &Tree{dim: dim, points: points, labels: labels}
+	t.nodes, t.bounds = make([]node, 0, expected), make([]float64, 0, 2*dim*expected)
 	return t, t.build(ctx, 0, rows)
 }
 
-func (t *tree) build(ctx context.Context, start, end int) error {
+func (t *Tree) build(ctx context.Context, start, end int) error {
 	if end-start > 64*leafSize {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -59,7 +65,7 @@ func (t *tree) build(ctx context.Context, start, end int) error {
 	return t.build(ctx, middle, end)
 }
 
-func (t *tree) addBounds(points []float64) (low, high []float64) {
+func (t *Tree) addBounds(points []float64) (low, high []float64) {
 	t.bounds = append(append(t.bounds, points[:t.dim]...), points[:t.dim]...)
 	low, high = t.box(len(t.nodes) - 1)
 	for chunk := range slices.Chunk(points, chunkRows*t.dim) {
@@ -78,15 +84,25 @@ func (t *tree) addBounds(points []float64) (low, high []float64) {
 	return low, high
 }
 
-func (t *tree) box(id int) (low, high []float64) {
+func (t *Tree) box(id int) (low, high []float64) {
 	both := t.bounds[2*id*t.dim:][:2*t.dim]
 	return both[:t.dim], both[t.dim:]
 }
 
 // partition moves the rows below cut to the front, and returns where they end.
 // It swaps every row, which is quicker than a branch that cannot be foreseen.
-func (t *tree) partition(start, end, col int, cut float64) int {
+func (t *Tree) partition(start, end, col int, cut float64) int {
 	points, dim := t.points, t.dim
+	if t.labels != nil {
+		for i, front := start, start; i < end; i++ {
+			step := 0
+			if points[i*dim+col] < cut {
+				step = 1
+			}
+			t.labels[i], t.labels[front] = t.labels[front], t.labels[i]
+			front += step
+		}
+	}
 	front := start * dim
 	for i := front; i < end*dim; i += dim {
 		step := 0
@@ -101,8 +117,8 @@ func (t *tree) partition(start, end, col int, cut float64) int {
 	return front / dim
 }
 
-// squaredDistance rounds as reach does, so that the two never disagree.
-func squaredDistance(a, b []float64) float64 {
+// SquaredDistance rounds as the searches do, so that they never disagree with it.
+func SquaredDistance(a, b []float64) float64 {
 	sum := 0.0
 	for j, v := range a {
 		d := v - b[j]
@@ -112,7 +128,7 @@ func squaredDistance(a, b []float64) float64 {
 }
 
 // reach returns the least and the greatest squared distance from p to a node.
-func (t *tree) reach(id int, p []float64) (near, far float64) {
+func (t *Tree) reach(id int, p []float64) (near, far float64) {
 	low, high := t.box(id)
 	for j, v := range p {
 		below, above := low[j]-v, v-high[j]
@@ -122,69 +138,4 @@ func (t *tree) reach(id int, p []float64) (near, far float64) {
 		far += float64(span * span)
 	}
 	return near, far
-}
-
-// search counts the neighbours of one point.
-type search struct {
-	*tree
-	squares []float64 // of the radii, descending
-	centre  []float64
-	// within[k] counts the points inside radii 0 to k−1, but no others.
-	within []int
-}
-
-// visit counts a node that is known to be inside the radii before first, and
-// outside those from last on.
-func (s *search) visit(id, first, last int) {
-	near, far := s.reach(id, s.centre)
-	for first < last && far < s.squares[first] {
-		first++
-	}
-	open := first
-	for open < last && near < s.squares[open] {
-		open++
-	}
-	n := s.nodes[id]
-	switch {
-	case open == first:
-		s.within[first] += int(n.end - n.start)
-	case n.right != 0:
-		s.visit(id+1, first, open)
-		s.visit(int(n.right), first, open)
-	default:
-		s.visitLeaf(s.points[int(n.start)*s.dim:int(n.end)*s.dim], first, open)
-	}
-}
-
-// visitLeaf takes at most leafSize points: a larger leaf is one point repeated,
-// and is never opened.
-func (s *search) visitLeaf(points []float64, first, last int) {
-	var buffer [leafSize]float64
-	distances := buffer[:len(points)/s.dim]
-	dim := s.dim
-	for j, v := range s.centre { // the sums of squaredDistance, side by side
-		for i := range distances {
-			d := v - points[i*dim+j]
-			distances[i] += float64(d * d)
-		}
-	}
-	k, left := first, len(distances)
-	for ; k < last && left > 0; k++ {
-		inside, square := 0, s.squares[k]
-		for _, d := range distances {
-			inside += int(math.Float64bits(d-square) >> 63)
-		}
-		s.within[k] += left - inside
-		left = inside
-	}
-	s.within[k] += left
-}
-
-// rank returns the number of radii that p is inside.
-func (s *search) rank(p []float64) int {
-	d, k := squaredDistance(s.centre, p), 0
-	for k < len(s.squares) && d < s.squares[k] {
-		k++
-	}
-	return k
 }
