@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/embedding"
 )
 
 // PowerSettings says how [Power] cuts and weights a series.
@@ -135,13 +136,13 @@ func checkColumns(ctx context.Context, x mat.Matrix) error {
 	if samples < 2 || columns < 1 {
 		return fmt.Errorf("series: x is %d×%d; it needs a series in each column, with at least 2 rows", samples, columns)
 	}
-	if err := check.First("series", check.AtMost("the number of rows of x", samples, maxSamples)); err != nil {
+	if err := check.First("series", check.AtMost("the number of rows of x", samples, embedding.MaxSamples)); err != nil {
 		return err
 	}
 	for i := range upTo(ctx, samples) {
 		for j := range columns {
 			if v := x.At(i, j); !check.IsFinite(v) {
-				return notFinite(fmt.Sprintf("x[%d, %d]", i, j), i, v)
+				return check.First("series", embedding.NotFinite(fmt.Sprintf("x[%d, %d]", i, j), i, v))
 			}
 		}
 	}

@@ -1,5 +1,7 @@
 // Package series measures evenly sampled time series: averaged power spectra
-// and the sharpness of their peaks, autocorrelation, and delay embedding.
+// and the sharpness of their peaks, autocorrelation, delay embedding with the
+// choice of its delay and dimension, and tests against surrogate data. The
+// largest Lyapunov exponent of a series is lyapunov.FromSeries.
 //
 // A series may have up to 2²⁶ samples, all finite.
 package series
@@ -17,31 +19,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/embedding"
 )
 
-const (
-	maxSamples  = 1 << 26
-	maxEmbedded = 1 << 28
-)
-
-func checkSeries(x []float64) error {
-	const length = "the length of x"
-	if err := check.First("series", check.Positive(length, len(x)), check.AtMost(length, len(x), maxSamples)); err != nil {
-		return err
-	}
-	for i, v := range x {
-		if !check.IsFinite(v) {
-			return notFinite(fmt.Sprintf("x[%d]", i), i, v)
-		}
-	}
-	return nil
-}
-
-// notFinite does not advise dropping the row, which would shift all later times.
-func notFinite(field string, row int, v float64) error {
-	return fmt.Errorf("series: %s is %v: row %d, counted from 0, has no finite value; "+
-		"the samples must be evenly spaced, so use a stretch without gaps, or fill them by interpolation", field, v, row)
-}
+func checkSeries(x []float64) error { return check.First("series", embedding.Check(x)) }
 
 // Autocorrelation returns the autocorrelation of x at lags 0 to maxLag, which
 // must be less than the length n of x. With m the mean of x, element k is
@@ -95,8 +76,8 @@ func Embed(x []float64, dim, delay int) (*mat.Dense, error) {
 		return nil, fmt.Errorf("series: x has %d samples, too few for dim %d at delay %d; lower one of them", len(x), dim, delay)
 	}
 	rows := len(x) - (dim-1)*delay
-	if rows > maxEmbedded/dim {
-		return nil, fmt.Errorf("series: %d rows of dim %d are past the limit of %d elements; lower dim or shorten x", rows, dim, maxEmbedded)
+	if rows > embedding.MaxElements/dim {
+		return nil, fmt.Errorf("series: %d rows of dim %d are past the limit of %d elements; lower dim or shorten x", rows, dim, embedding.MaxElements)
 	}
 	points := mat.NewDense(rows, dim, nil)
 	for t := range rows {
