@@ -98,7 +98,7 @@ var expressions = map[string]func(x float64) float64{
 	"1/2*x - 1 - x/4/5":          func(x float64) float64 { return x/2 - 1 - x/20 },
 	"x⁻² + x^5 + x^0 + x^x":      func(x float64) float64 { return 1/(x*x) + math.Pow(x, 5) + 1 + math.Pow(x, x) },
 	"e^(-x)*π + √x":              func(x float64) float64 { return math.Exp(-x)*math.Pi + math.Sqrt(x) },
-	"(x - 2)^p + (x + 1)^1.5":    func(x float64) float64 { return math.Pow(x-2, 3) + math.Pow(x+1, 1.5) },
+	"(x - 2)^p + (x + 1)^1.5":    func(x float64) float64 { return (x-2)*(x-2)*(x-2) + math.Pow(x+1, 1.5) },
 	"1 + 7*x % 2 + mod(-x, x^2)": func(x float64) float64 { return 1 + math.Mod(7*x, 2) + math.Mod(-x, x*x) + x*x },
 	"(p + 7*x mod 2)*frac(p*x)":  func(x float64) float64 { return math.Mod(3+7*x, 2) * math.Mod(3*x, 1) },
 	"sin(p*x)*cos(x) + tan(x)":   func(x float64) float64 { return math.Sin(3*x)*math.Cos(x) + math.Tan(x) },

@@ -198,7 +198,7 @@ func (p *parser) valueFollows(separators string) bool {
 		p.tokens = p.tokens[1:]
 	}
 	t := p.tokens[0]
-	if t.kind == end || (t.kind == symbol && strings.Contains(")]};,.", t.text)) || beginsDefinition.MatchString(p.ahead(40)) {
+	if t.kind == end || (t.kind == symbol && strings.ContainsAny(t.text, ")]};,.")) || beginsDefinition.MatchString(p.ahead(40)) {
 		p.tokens = saved
 		return false
 	}

@@ -52,7 +52,7 @@ var spellings = map[string]string{
 	"&&": "and", "||": "or", "∧": "and", "∨": "or", "!": "not", "¬": "not", "when": "if", "for": "if",
 	`\\`: "\n", `\cdot`: "*", `\times`: "*", `\le`: "<=", `\leq`: "<=", `\ge`: ">=", `\geq`: ">=", `\ne`: "!=", `\neq`: "!=",
 	`\bmod`: "mod", `\mod`: "mod", `\pmod`: "mod", `\{`: "{", `\}`: "}", `\lvert`: "|", `\rvert`: "|",
-	`\left`: "", `\right`: "", `\,`: "", `\;`: "", `\!`: "", `\ `: "", `\quad`: "", `\qquad`: "", "$": "", "&": "",
+	`\left`: "", `\right`: "", `\,`: "", `\;`: "", `\!`: "", `\quad`: "", `\qquad`: "", "$": "", "&": "",
 }
 
 var keywords = []string{"if", "then", "else", "otherwise", "and", "or", "not", "mod"}
@@ -145,6 +145,8 @@ func (s *scanner) next(startsLine bool) {
 	switch {
 	case unicode.IsSpace(r) || unicode.Is(unicode.Cf, r):
 		s.emit(symbol, "", 1)
+	case two == `\ `:
+		s.emit(symbol, "", 2)
 	case !startsLine && floorDivision.MatchString(ahead):
 		s.fail(`"//" begins a comment; for a whole quotient write floor(a/b), and for a remark use "#"`)
 	case r == '#' || two == "//" || (r == '%' && startsLine):

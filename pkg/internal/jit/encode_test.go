@@ -15,7 +15,8 @@ import (
 func disassemble(m machine, code []byte) string {
 	var lines []string
 	for len(code) > 0 {
-		text, length := "", 4
+		var text string
+		length := 4
 		if _, ok := m.(neon); ok {
 			instruction, err := arm64asm.Decode(code)
 			if err != nil {

@@ -65,6 +65,7 @@ type pass struct {
 
 // Compile returns the kernel of the stores. Rows from reserved on are its work space.
 func Compile(g *expr.Graph, stores []Store, reserved int, shape Shape) *Kernel {
+	kernel.NoteMissingFMA()
 	return compile(g, stores, reserved, shape, newMachine(shape))
 }
 
