@@ -69,6 +69,7 @@ func NewDiffusive(c DiffusiveConfig) (*Diffusive, error) {
 	if err != nil {
 		return nil, err
 	}
+	kernel.NoteMissingFMA()
 	biases := c.Biases
 	if biases == nil {
 		biases = dyn.Uniform(n, -1, 1, rng.Derive(c.Seed, 0))

@@ -50,6 +50,7 @@ func New(c Config) (*Network, error) {
 	if err != nil {
 		return nil, err
 	}
+	kernel.NoteMissingFMA()
 	padded := kernel.Pad(w.size)
 	n := &Network{
 		size: w.size, epsilon: c.Epsilon, steering: steering, variety: newVariety(&c, w.size),
