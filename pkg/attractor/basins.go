@@ -95,6 +95,7 @@ func Basins(ctx context.Context, m dyn.Map, s BasinSettings) (BasinResult, error
 	cols := uint32(len(xs))
 	plane.at = func(i int) [2]float64 { return [2]float64{xs[uint32(i)%cols], ys[uint32(i)/cols]} }
 	c := newCatalog(space{m.Dim, slices.Clone(m.Moduli)}, l)
+	c.autonomous = true
 	if err := guard.Call(func() error { c.conservative = plane.preservesVolume(len(xs) * len(ys)); return nil }); err != nil {
 		return BasinResult{}, err
 	}

@@ -172,6 +172,24 @@ func TestAnInvariantLineCountsOnlyIfItAttracts(t *testing.T) {
 	}
 }
 
+// Two neurons whose synchronised chaos has a negative exponent across, about −0.13, but
+// also has cycles that repel. A plain loop says which starts end on it.
+func TestARiddledBasin(t *testing.T) {
+	m := models.CoupledNeurons(0.7, 1, 0.15, 0.02, -0.4)
+	s := attractor.BasinSettings{X: sweep.Linear("x", -1, 1, 20), Y: sweep.Linear("y", -1.01, 1.023, 20), Lifetime: 200_000}
+	r, synchronised := basins(t, m, s), 0.0
+	for i := range 400 {
+		orbit, _ := m.Start([]float64{s.X.Values[i%20], s.Y.Values[i/20]})
+		if orbit.Advance(10_000); math.Abs(orbit.State()[0]-orbit.State()[1]) < 1e-9 {
+			synchronised += 1.0 / 400
+		}
+	}
+	i := slices.IndexFunc(r.Attractors, func(a attractor.Attractor) bool { return a.Chaotic })
+	if i < 0 || math.Abs(r.Attractors[i].Fraction-synchronised) > 1e-9 || !strings.Contains(fmt.Sprint(r.Warnings), "riddled") {
+		t.Errorf("%s, want chaos %v; %q", summary(r.Census, 4), synchronised, r.Warnings)
+	}
+}
+
 func TestBasinsDependOnNeitherWorkersNorLanes(t *testing.T) {
 	s := square(-4, 6, 60)
 	s.Workers, s.Lifetime = 1, 100_000

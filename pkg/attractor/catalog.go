@@ -52,6 +52,7 @@ type catalog struct {
 	cyclePoints []cyclePoint // in the order of their keys
 	covers      []int32      // the labels of the entries that are not cycles
 
+	autonomous       bool // so one look at a cycle is enough
 	conservative     bool // the map preserves volume, so no search is made
 	longestTransient int  // that a search has seen
 }
@@ -59,6 +60,7 @@ type catalog struct {
 type entry struct {
 	Attractor
 	cover *cover // or nil for a cycle
+	weak  bool   // some orbits next to it stray
 }
 
 type cyclePoint struct {
@@ -143,7 +145,7 @@ func (c *catalog) look(w *watch, x []float64) int32 {
 		if label != w.cycle {
 			w.cycle, w.cycleLooks = label, 0
 		}
-		if w.cycleLooks++; w.cycleLooks >= cycleLooks {
+		if w.cycleLooks++; w.cycleLooks >= cycleLooks || c.autonomous {
 			return label
 		}
 		return Unknown

@@ -199,8 +199,8 @@ func (c *catalog) census(labels []int32) Census {
 
 func (c *catalog) warnings(undecided, total int, full bool) (warnings []string) {
 	if undecided > 0 {
-		why := fmt.Sprintf("they reach no attractor in %d steps. They may lie exactly on an unstable set, such as a line of symmetry; "+
-			"or be slow, as next to a bifurcation or a crisis, and then need a higher MaxSteps", c.maxSteps)
+		why := fmt.Sprintf("they reach no attractor in %d steps. They may be caught on an unstable set, such as a line of symmetry, "+
+			"from the start or by rounding; or be slow, as next to a bifurcation or a crisis, and then need a higher MaxSteps", c.maxSteps)
 		if c.conservative {
 			why = "the map preserves volume, so it has no attractors"
 		} else if full {
@@ -224,12 +224,13 @@ func (c *catalog) warnings(undecided, total int, full bool) (warnings []string) 
 	say(func(e *entry) bool { return e.Name == aperiodic && e.Exponent < 0 },
 		"has a negative exponent but no period; unless the system is driven, raise MaxPeriod")
 	say(func(e *entry) bool { return e.Name == aperiodic && e.Exponent > 0 }, "has an exponent within its error of zero; raise Lifetime")
+	say(func(e *entry) bool { return e.weak }, "loses some of the orbits that start next to it, so its basin may be riddled; see lyapunov.Transverse")
 	say(func(e *entry) bool { return math.IsNaN(e.Exponent) }, "has no exponent; lyapunov.Largest on one of its Points says why")
 	say(func(e *entry) bool { return e.cover != nil && e.cover.divisions < fewDivisions },
 		"fills too many dimensions to be outlined, so another with the same ranges and means would be counted with it; "+
 			"compare runs with a longer Transient and Lifetime")
 	if c.longestTransient > c.lifetime/10 {
-		say(func(e *entry) bool { return e.Chaotic },
+		say(func(e *entry) bool { return e.Chaotic && !e.weak },
 			fmt.Sprintf("may be a transient, since another orbit took %d steps to settle; check with a longer Lifetime", c.longestTransient))
 	}
 	return warnings

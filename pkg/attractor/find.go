@@ -36,7 +36,7 @@ func (f *finder) searchAmong(ctx context.Context, from starts, pending []int32, 
 			if f.sys, err = from.orbit(int(pending[k])); err != nil {
 				return err
 			}
-			f.search(ctx)
+			f.search(ctx, misses%4 == 3 && misses < several)
 			return ctx.Err()
 		}); err != nil {
 			return false, err
@@ -48,8 +48,10 @@ func (f *finder) searchAmong(ctx context.Context, from starts, pending []int32, 
 	return len(f.entries) > known, nil
 }
 
-// search follows the orbit until it escapes, reaches a known attractor, or shows a new one.
-func (f *finder) search(ctx context.Context) {
+// search follows the orbit until it escapes, reaches a known attractor, or shows a new
+// one. Nudges sooner or later throw an orbit off an attractor whose basin is riddled, so
+// some searches leave it undisturbed, and test afterwards whether its set attracts.
+func (f *finder) search(ctx context.Context, undisturbed bool) {
 	f.x = make([]float64, f.dim)
 	f.advance(ctx, f.transientOf(f.sys))
 	f.age = 0
@@ -57,29 +59,67 @@ func (f *finder) search(ctx context.Context) {
 	// from one set to another on the way gets a second run.
 	lifetime := max(f.lifetime, 10*min(f.longestTransient, f.lifetime))
 	for _, share := range []float64{0.99, 0.75} {
-		sample := f.wander(ctx, lifetime)
+		sample := f.wander(ctx, lifetime, undisturbed)
 		if sample == nil {
 			return
 		}
-		if cover := newCover(ctx, f.space, sample, f.tolerance, share); cover != nil {
-			if a, ok := f.describe(ctx, 0); ok {
-				a.Resolution = cover.resolution(f.tolerance)
-				f.add(&entry{a, cover})
+		cover := newCover(ctx, f.space, sample, f.tolerance, share)
+		if cover == nil {
+			continue
+		}
+		weak := false
+		if undisturbed {
+			// Orbits leave a riddled basin from any distance, so its outline has no slack.
+			tight := newCover(ctx, f.space, sample, f.tolerance/1e9, share)
+			held := f.holding(ctx, tight, sample)
+			if held <= 0.5 || f.sys.SetState(sample[0]) != nil {
+				return
 			}
-			return
+			if weak = held < 1; weak {
+				cover = tight
+			}
+		}
+		if a, ok := f.describe(ctx, 0); ok {
+			a.Resolution = cover.resolution(f.tolerance)
+			f.add(&entry{Attractor: a, cover: cover, weak: weak})
+		}
+		return
+	}
+}
+
+// holding returns the share of orbits, each a nudge away from the sample, that fall back
+// into a tight cover before they stray from it. Both take a factor of about a million, so
+// the share is above a half where the exponent across the set is negative.
+func (f *finder) holding(ctx context.Context, tight *cover, sample [][]float64) (share float64) {
+	if tight == nil {
+		return 0
+	}
+	const trials, looks = 256, 1024
+	loose := slices.Clone(tight.ranges).widen(0, 1000*f.tolerance)
+	for trial := range trials {
+		copy(f.x, sample[trial*len(sample)/trials])
+		f.nudge()
+		for k := 0; k < looks && tight.within(loose, f.x) && ctx.Err() == nil; k++ {
+			if f.advance(ctx, stride); tight.within(tight.ranges, f.x) {
+				share += 1.0 / trials
+				break
+			}
 		}
 	}
+	return share
 }
 
 // wander runs for a lifetime, and returns a sample of all but its first eighth.
 // It returns nil if the orbit's fate shows sooner.
-func (f *finder) wander(ctx context.Context, lifetime int) (sample [][]float64) {
+func (f *finder) wander(ctx context.Context, lifetime int, undisturbed bool) (sample [][]float64) {
 	windows := lifetime / (windowLooks*stride + 1)
 	room := max(16, min(maxKept/f.dim, 1<<17)/windowLooks)
 	every := (windows + room - 1) / room
 	var w watch
 	for k := 1; k <= windows && ctx.Err() == nil; k++ {
-		f.nudge()
+		if !undisturbed {
+			f.nudge()
+		}
 		f.advance(ctx, 1) // so that the looks reach every band, even of a multiple of stride
 		var kept []float64
 		if k > windows/8 && k%every == 0 {
