@@ -52,9 +52,10 @@ type catalog struct {
 	cyclePoints []cyclePoint // in the order of their keys
 	covers      []int32      // the labels of the entries that are not cycles
 
-	autonomous       bool // so one look at a cycle is enough
-	conservative     bool // the map preserves volume, so no search is made
-	longestTransient int  // that a search has seen
+	autonomous   bool // so one look at a cycle is enough
+	conservative bool // the map preserves volume, so no search is made
+	// The longest transients that searches have seen. One with nudges may be a leak from a riddled basin.
+	longestTransient, longestUndisturbed int
 }
 
 type entry struct {

@@ -229,9 +229,9 @@ func (c *catalog) warnings(undecided, total int, full bool) (warnings []string) 
 	say(func(e *entry) bool { return e.cover != nil && e.cover.divisions < fewDivisions },
 		"fills too many dimensions to be outlined, so another with the same ranges and means would be counted with it; "+
 			"compare runs with a longer Transient and Lifetime")
-	if c.longestTransient > c.lifetime/10 {
+	if c.longestUndisturbed > c.lifetime/10 {
 		say(func(e *entry) bool { return e.Chaotic && !e.weak },
-			fmt.Sprintf("may be a transient, since another orbit took %d steps to settle; check with a longer Lifetime", c.longestTransient))
+			fmt.Sprintf("may be a transient, since another orbit took %d steps to settle; check with a longer Lifetime", c.longestUndisturbed))
 	}
 	return warnings
 }

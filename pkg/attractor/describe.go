@@ -64,7 +64,13 @@ func (f *finder) describe(ctx context.Context, period int) (a Attractor, ok bool
 		a.Name = aperiodic
 	}
 	if store, ok := f.sys.(interface{ Memories() pattern.Set }); ok && hasOutputs {
-		a.nameAfter(store.Memories())
+		off, on := 0.0, 1.0
+		if levels, ok := f.sys.(interface{ OutputLevels() (off, on float64) }); ok {
+			off, on = levels.OutputLevels()
+		}
+		var outputs mat.Dense
+		outputs.Apply(func(_, _ int, x float64) float64 { return (x - off) / (on - off) }, a.Outputs)
+		a.nameAfter(store.Memories(), &outputs)
 	}
 	dyn.StateTo(f.x, f.sys)
 	return a, check.AllFinite("", f.x) == nil
@@ -99,14 +105,14 @@ func cycleExponent(sys dyn.System, period int) (exponent float64, ok bool) {
 	return (exponent + math.Log(largest)) / float64(period), true
 }
 
-// nameAfter sets Memory, and renames the attractor if its outputs, cut at 0.5,
+// nameAfter sets Memory, and renames the attractor if its outputs, from 0 to 1,
 // always show one memory, its reverse, or the majority of an odd number of those.
-func (a *Attractor) nameAfter(memories pattern.Set) {
-	rows, size := a.Outputs.Dims()
-	mean, first, steady := make([]float64, size), a.Outputs.RawRowView(0), true
+func (a *Attractor) nameAfter(memories pattern.Set, outputs *mat.Dense) {
+	rows, size := outputs.Dims()
+	mean, first, steady := make([]float64, size), outputs.RawRowView(0), true
 	for t := range rows {
-		floats.AddScaled(mean, 1/float64(rows), a.Outputs.RawRowView(t))
-		steady = steady && slices.EqualFunc(a.Outputs.RawRowView(t), first, func(x, y float64) bool { return (x >= 0.5) == (y >= 0.5) })
+		floats.AddScaled(mean, 1/float64(rows), outputs.RawRowView(t))
+		steady = steady && slices.EqualFunc(outputs.RawRowView(t), first, func(x, y float64) bool { return (x >= 0.5) == (y >= 0.5) })
 	}
 	var matches []recall.Match // the nearest first
 	for q, memory := range memories {

@@ -127,7 +127,9 @@ func (f *finder) wander(ctx context.Context, lifetime int, undisturbed bool) (sa
 		}
 		for range windowLooks {
 			if f.advance(ctx, stride); f.look(&w, f.x) != Unknown {
-				f.longestTransient = max(f.longestTransient, f.age)
+				if f.longestTransient = max(f.longestTransient, f.age); undisturbed {
+					f.longestUndisturbed = max(f.longestUndisturbed, f.age)
+				}
 				return nil
 			}
 			if kept != nil {

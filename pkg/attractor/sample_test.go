@@ -17,7 +17,7 @@ import (
 )
 
 // hopfield returns networks without refractoriness that store three orthogonal patterns.
-func hopfield(order network.Order) func(seed uint64) (*network.Network, error) {
+func hopfield(order network.Order, activation network.Activation) func(seed uint64) (*network.Network, error) {
 	memories := make(pattern.Set, 3)
 	for q := range memories {
 		memories[q] = pattern.Pattern{Rows: 8, Cols: 8, Bits: make([]bool, 64)}
@@ -27,7 +27,7 @@ func hopfield(order network.Order) func(seed uint64) (*network.Network, error) {
 	}
 	return func(seed uint64) (*network.Network, error) {
 		return network.New(network.Config{
-			Weights: network.Hebbian(memories, 1.0/64), Epsilon: 0.015, Order: order, Start: dyn.Uniform(64, 0, 1, seed),
+			Weights: network.Hebbian(memories, 1.0/64), Epsilon: 0.015, Order: order, Activation: activation, Start: dyn.Uniform(64, 0, 1, seed),
 		})
 	}
 }
@@ -59,7 +59,7 @@ func ExampleSample() {
 // the attractors of each kind have equal shares.
 func TestAHopfieldNetworkHasItsMemoriesAndMixtures(t *testing.T) {
 	for _, order := range []network.Order{{}, network.RandomOrder(1)} {
-		newOrbit := hopfield(order)
+		newOrbit := hopfield(order, network.Activation{})
 		r := sample(t, newOrbit, attractor.SampleSettings{Starts: 1500, Workers: 1})
 		shares := map[bool][]float64{}
 		for _, a := range r.Attractors {
@@ -85,6 +85,16 @@ func TestAHopfieldNetworkHasItsMemoriesAndMixtures(t *testing.T) {
 		}
 		if other := sample(t, newOrbit, attractor.SampleSettings{Starts: 1500, Workers: 4}); !slices.Equal(other.Labels, r.Labels) {
 			t.Error("the labels depend on the workers")
+		}
+	}
+}
+
+func TestMemoriesAreNamedWhateverTheOutputLevels(t *testing.T) {
+	r := sample(t, hopfield(network.Order{}, network.Tanh()), attractor.SampleSettings{Starts: 100})
+	for _, a := range r.Attractors[:6] {
+		// Pixel 0 is off in every memory.
+		if !strings.HasSuffix(a.Name, fmt.Sprint("memory ", a.Memory.Memory)) || strings.HasPrefix(a.Name, "reversed") != (a.Outputs.At(0, 0) > 0) {
+			t.Errorf("%s has the first output %v", a.Name, a.Outputs.At(0, 0))
 		}
 	}
 }

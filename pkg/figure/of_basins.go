@@ -47,7 +47,7 @@ func OfBasins(r attractor.BasinResult) Figure {
 }
 
 func attractorMarks(r attractor.BasinResult) (layers []Layer) {
-	others := Points{Name: "attractors", Color: Black, Marker: Dot, Size: 1}
+	others := Points{Name: "other attractors", Color: Black, Marker: Dot, Size: 1}
 	cycles := Points{Name: "cycles", Color: Black, Marker: Circle, Size: 5}
 	left, right, bottom, top := slices.Min(r.X.Values), slices.Max(r.X.Values), slices.Min(r.Y.Values), slices.Max(r.Y.Values)
 	for _, a := range r.Attractors {
@@ -61,7 +61,7 @@ func attractorMarks(r attractor.BasinResult) (layers []Layer) {
 			}
 		}
 	}
-	for _, marks := range []Points{others, cycles} {
+	for _, marks := range []Points{cycles, others} {
 		if marks.X != nil {
 			layers = append(layers, marks)
 		}
