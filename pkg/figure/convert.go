@@ -1,7 +1,6 @@
 package figure
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -40,14 +39,14 @@ func (r Region) addTo(panel *scene.Panel) error {
 func (s Stack) addTo(panel *scene.Panel) error {
 	switch {
 	case len(s.Y) == 0:
-		return errors.New("Y is empty; give the thickness of each band")
+		return scene.BadField("Y", "is empty; give the thickness of each band")
 	case len(s.Names) > 0 && len(s.Names) != len(s.Y):
-		return fmt.Errorf("Names has %d entries and Y has %d; give one for each band", len(s.Names), len(s.Y))
+		return scene.BadField("Names", "has %d entries and Y has %d; give one for each band", len(s.Names), len(s.Y))
 	}
 	top := make([]float64, len(s.Y[0]))
 	for k, thickness := range s.Y {
 		if len(thickness) != len(top) || s.X != nil && len(s.X) != len(top) {
-			return fmt.Errorf("Y[%d] has %d values, Y[0] has %d and X has %d; give one of each for every point", k, len(thickness), len(top), len(s.X))
+			return scene.BadField(fmt.Sprintf("Y[%d]", k), "has %d values, Y[0] has %d and X has %d; give one of each for every point", len(thickness), len(top), len(s.X))
 		}
 		band := scene.Layer{Kind: scene.Band, X: s.X, Y: thickness, Lower: slices.Clone(top), Opacity: 1}
 		if len(s.Names) > 0 {
@@ -87,15 +86,15 @@ func addGrid(panel *scene.Panel, s scene.Layer, m mat.Matrix) error {
 	rows, cols := dims(m)
 	switch {
 	case rows == 0 || cols == 0:
-		return errors.New("Matrix is empty")
+		return scene.BadField("Matrix", "is empty")
 	case s.Z != nil:
-		return errors.New("Matrix is set together with Z; give one or the other")
+		return scene.BadField("Matrix", "is set together with Z; give one or the other")
 	case rows > scene.MaxCells/cols:
-		return fmt.Errorf("Matrix is %d by %d; the limit is %d cells", rows, cols, scene.MaxCells)
+		return scene.BadField("Matrix", "is %d by %d; the limit is %d cells", rows, cols, scene.MaxCells)
 	case s.X != nil && len(s.X) != cols:
-		return fmt.Errorf("X has %d values and Matrix has %d columns; give one for each column", len(s.X), cols)
+		return scene.BadField("X", "has %d values and Matrix has %d columns; give one for each column", len(s.X), cols)
 	case s.Y != nil && len(s.Y) != rows:
-		return fmt.Errorf("Y has %d values and Matrix has %d rows; give one for each row", len(s.Y), rows)
+		return scene.BadField("Y", "has %d values and Matrix has %d rows; give one for each row", len(s.Y), rows)
 	}
 	if s.X == nil {
 		s.X = scene.Counting(cols)

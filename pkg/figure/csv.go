@@ -102,7 +102,9 @@ func (d dataset) csvColumns(p *scene.Panel, header *[]string) []csvColumn {
 		case s.Kind == scene.Contour:
 			axes[2].Label = "level"
 		case s.Kind == scene.Heatmap:
-			axes[2] = s.Grid.Scale.Axis
+			if axes[2] = s.Grid.Scale.Axis; s.Grid.IsCategorical() {
+				axes[2].Label = cmp.Or(s.Scale.Label, "category")
+			}
 		}
 	}
 	var columns []csvColumn

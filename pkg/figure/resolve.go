@@ -27,13 +27,13 @@ var (
 func (f Figure) checkFields() error {
 	switch {
 	case len(f.Panels) == 0:
-		return errors.New("Panels is empty; add a Plot, a Plot3D or Patterns")
+		return scene.BadField("Panels", "is empty; add a Plot, a Plot3D or Patterns")
 	case !validPart.MatchString(f.Part):
-		return fmt.Errorf("Part is %q; it must be one lower-case letter", f.Part)
+		return scene.BadField("Part", "is %q; it must be one lower-case letter", f.Part)
 	case f.Part != "" && f.Number == 0:
-		return errors.New("Part is set without a Number")
+		return scene.BadField("Part", "is set without a Number")
 	case !validName.MatchString(f.Name):
-		return fmt.Errorf(`Name is %q; use up to 100 letters, digits, "-" and "_", and begin with a letter or digit`, f.Name)
+		return scene.BadField("Name", `is %q; use up to 100 letters, digits, "-" and "_", and begin with a letter or digit`, f.Name)
 	}
 	return errors.Join(
 		check.NonNegative("Number", f.Number),
@@ -100,18 +100,18 @@ func (plot Plot3D) resolve() (*scene.Panel, error) {
 
 func (ps Patterns) resolve() (*scene.Panel, error) {
 	if err := ps.Frames.Validate(); err != nil {
-		return nil, fmt.Errorf("Frames is not valid: %w", err)
+		return nil, scene.BadField("Frames", "is not valid: %w", err)
 	}
 	n := len(ps.Frames)
 	switch {
 	case n > maxFrames && !ps.Play || n > maxPlayedFrames:
-		return nil, fmt.Errorf("Frames has %d patterns; the limit is %d, or %d with Play", n, maxFrames, maxPlayedFrames)
+		return nil, scene.BadField("Frames", "has %d patterns; the limit is %d, or %d with Play", n, maxFrames, maxPlayedFrames)
 	case len(ps.Labels) > 0 && len(ps.Labels) != n:
-		return nil, fmt.Errorf("Labels has %d entries and Frames has %d; give one for each frame", len(ps.Labels), n)
+		return nil, scene.BadField("Labels", "has %d entries and Frames has %d; give one for each frame", len(ps.Labels), n)
 	case len(ps.Colors) > 0 && len(ps.Colors) != n:
-		return nil, fmt.Errorf("Colors has %d entries and Frames has %d; give one for each frame", len(ps.Colors), n)
+		return nil, scene.BadField("Colors", "has %d entries and Frames has %d; give one for each frame", len(ps.Colors), n)
 	case len(ps.Colors) > 0 && slices.Min(ps.Colors) < 0:
-		return nil, errors.New("Colors holds a negative value; use the named colours")
+		return nil, scene.BadField("Colors", "holds a negative value; use the named colours")
 	}
 	frames := &scene.Frames{
 		Rows: ps.Frames[0].Rows, Cols: ps.Frames[0].Cols, Labels: make([]string, n), Colors: make([]scene.Color, n),
@@ -132,7 +132,7 @@ func (ps Patterns) resolve() (*scene.Panel, error) {
 
 func addLayers[L any](p *scene.Panel, layers []L, add func(L, *scene.Panel) error) error {
 	if len(layers) == 0 {
-		return errors.New("Layers is empty; add something to draw")
+		return scene.BadField("Layers", "is empty; add something to draw")
 	}
 	for i, layer := range layers {
 		field := fmt.Sprintf("Layers[%d]", i)

@@ -1,7 +1,6 @@
 package scene
 
 import (
-	"fmt"
 	"image/color"
 	"maps"
 	"math"
@@ -40,7 +39,7 @@ func distinct(values []float64, on *Scale) []float64 {
 func newGrid(s *Layer, xScale, yScale *Scale) (*Grid, error) {
 	g := &Grid{X: distinct(s.X, xScale), Y: distinct(s.Y, yScale)}
 	if len(g.X) > 0 && len(g.Y) > MaxCells/len(g.X) {
-		return nil, fmt.Errorf("X and Y span a grid of %d by %d; the limit is %d cells", len(g.X), len(g.Y), MaxCells)
+		return nil, BadField("X and Y", "span a grid of %d by %d; the limit is %d cells", len(g.X), len(g.Y), MaxCells)
 	}
 	g.Z = slices.Repeat([]float64{math.NaN()}, len(g.X)*len(g.Y))
 	seen := make([]bool, len(g.Z))
@@ -52,7 +51,7 @@ func newGrid(s *Layer, xScale, yScale *Scale) (*Grid, error) {
 		}
 		cell := j*len(g.X) + i
 		if seen[cell] {
-			return nil, fmt.Errorf("X and Y hold (%v, %v) twice; average the replicates first", s.X[k], s.Y[k])
+			return nil, BadField("X and Y", "hold (%v, %v) twice; average the replicates first", s.X[k], s.Y[k])
 		}
 		if seen[cell] = true; check.IsFinite(z) {
 			g.Z[cell] = z
@@ -102,7 +101,7 @@ func (g *Grid) colorBy(s *Layer, xScale, yScale *Scale) (err error) {
 		level := -1
 		if g.IsCategorical() {
 			if level = slices.Index(g.Scale.Ticks, z); level < 0 && !math.IsNaN(z) {
-				return fmt.Errorf("Z holds %v, which Scale.Names does not name; the categories are %v", z, g.Scale.Ticks)
+				return BadField("Z", "holds %v, which Scale.Names does not name; the categories are %v", z, g.Scale.Ticks)
 			}
 		} else if fraction := g.Scale.Fraction(z); !math.IsNaN(fraction) {
 			level = rampLevel(fraction)

@@ -58,11 +58,11 @@ const maxStroke = 100
 func (s *Layer) checkStyle() error {
 	switch {
 	case s.Dash < 0 || s.Dash > 3:
-		return fmt.Errorf("Dash is %d; use Solid, Dashed, Dotted or DashDot", s.Dash)
+		return BadField("Dash", "is %d; use Solid, Dashed, Dotted or DashDot", s.Dash)
 	case s.Colors < viridisMap || s.Colors > graysMap:
-		return fmt.Errorf("Colors is %d; use Viridis, Diverging or Grays", s.Colors)
+		return BadField("Colors", "is %d; use Viridis, Diverging or Grays", s.Colors)
 	case s.Side < 0 || int(s.Side) >= len(sides):
-		return fmt.Errorf("Side is %d; use Center, Above, Below, Left or Right", s.Side)
+		return BadField("Side", "is %d; use Center, Above, Below, Left or Right", s.Side)
 	}
 	return errors.Join(
 		check.NonNegative("Color", int(s.Color)),
@@ -120,7 +120,7 @@ func (s *Layer) complete(inSpace bool) error {
 		return nil
 	}
 	if hasEnds {
-		return errors.New("Err is set together with Lower and Upper; give one or the other")
+		return BadField("Err", "is set together with Lower and Upper; give one or the other")
 	}
 	s.Lower, s.Upper = make([]float64, n), make([]float64, n)
 	for i, e := range s.Err {

@@ -160,7 +160,7 @@ func (sc *Figure) layOut(fontWarning string) (*Page, error) {
 	if sc.Width == 0 {
 		dataWidth = max(dataWidth, inner/4)
 	} else if dataWidth < narrowestData {
-		return nil, fmt.Errorf("Width is %.3g inches, which leaves no room beside the labels; use a larger Width, or fewer Columns, or a smaller FontSize", sc.Width/72)
+		return nil, BadField("Width", "is %.3g inches, which leaves no room beside the labels; use a larger Width, or fewer Columns, or a smaller FontSize", sc.Width/72)
 	}
 	x := 0.0
 	for j, column := range columns {
@@ -185,7 +185,7 @@ func (sc *Figure) layOut(fontWarning string) (*Page, error) {
 	pg.Width = cmp.Or(sc.Width, math.Round(x/2)*2) // an even number of points is a whole number of pixels
 	pg.stackRows()
 	if pixels := pg.Width * pg.Height * pg.Density * pg.Density; pixels > maxPixels && (sc.DPI != 0 || sc.Width != 0) {
-		return nil, fmt.Errorf("Width and DPI make a picture of %.0f million pixels; the limit is %.0f million", pixels/1e6, maxPixels/1e6)
+		return nil, BadField("Width and DPI", "make a picture of %.0f million pixels; the limit is %.0f million", pixels/1e6, maxPixels/1e6)
 	}
 	pg.place()
 	return pg, nil

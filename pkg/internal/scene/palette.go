@@ -1,7 +1,6 @@
 package scene
 
 import (
-	"fmt"
 	"image/color"
 	"math"
 	"slices"
@@ -10,13 +9,17 @@ import (
 	"gonum.org/v1/plot/palette/moreland"
 )
 
-// Color, ColorMap, Marker, Dash and Side have the values of their namesakes in package figure.
 type (
-	Color    int
+	// Color has the values of figure.Color, and negative ones for further colours.
+	Color int
+	// ColorMap has the values of figure.ColorMap.
 	ColorMap int
-	Marker   int
-	Dash     int
-	Side     int
+	// Marker has the values of figure.Marker.
+	Marker int
+	// Dash has the values of figure.Dash.
+	Dash int
+	// Side has the values of figure.Side.
+	Side int
 )
 
 const autoColor, blue, orange, green, red, purple, sky, yellow, black, gray Color = 0, 1, 2, 3, 4, 5, 6, 7, 8, 9
@@ -102,7 +105,7 @@ func (m ColorMap) colors(s *Scale, center float64) ([]color.NRGBA, error) {
 	// The level that holds the centre is the pale one, so no colour has the wrong sign.
 	middle := math.Round(s.Fraction(center) * (rampLevels - 1))
 	if m == divergingMap && math.IsNaN(middle) {
-		return nil, fmt.Errorf("Center is %v; on a logarithmic scale it must be positive", center)
+		return nil, BadField("Center", "is %v; on a logarithmic scale it must be positive", center)
 	}
 	diverging := moreland.SmoothBlueRed()
 	diverging.SetMax(1)

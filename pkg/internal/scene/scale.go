@@ -61,13 +61,13 @@ func newScale(field string, a Axis) (*Scale, error) {
 func (a Axis) validate() error {
 	switch {
 	case !(a.Min < a.Max):
-		return fmt.Errorf("Min is %v and Max is %v; Min must be less (an infinite end is fitted to the data)", a.Min, a.Max)
+		return BadField("Min", "is %v and Max is %v; Min must be less (an infinite end is fitted to the data)", a.Min, a.Max)
 	case check.IsFinite(a.Max-a.Min) && tooNarrow(a.Min, a.Max):
-		return errors.New("Min and Max agree to 13 digits; plot the difference from a reference value")
+		return BadField("Min and Max", "agree to 13 digits; plot the difference from a reference value")
 	case a.Log && (a.Max <= 0 || a.Min <= 0 && check.IsFinite(a.Min)):
-		return fmt.Errorf("Min is %v and Max is %v; a logarithmic range must be positive", a.Min, a.Max)
+		return BadField("Min", "is %v and Max is %v; a logarithmic range must be positive", a.Min, a.Max)
 	case len(a.Names) > 0 && len(a.Names) != len(a.Ticks):
-		return fmt.Errorf("Names has %d entries and Ticks has %d; give one name for each tick", len(a.Names), len(a.Ticks))
+		return BadField("Names", "has %d entries and Ticks has %d; give one name for each tick", len(a.Names), len(a.Ticks))
 	}
 	return errors.Join(check.AllFinite("Ticks", a.Ticks), check.AtMost("Ticks' length", len(a.Ticks), maxTicks))
 }

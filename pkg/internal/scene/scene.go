@@ -6,6 +6,7 @@ package scene
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"example.org/itinera/pkg/internal/typeface"
@@ -46,6 +47,12 @@ func New(panels []*Panel, format Format) *Figure {
 	}
 	sc.shareColorBars()
 	return sc
+}
+
+// BadField words an error that begins with a field's name. The callers put the
+// path to that field, and the package's name, before it.
+func BadField(field, format string, args ...any) error {
+	return fmt.Errorf("%s %w", field, fmt.Errorf(format, args...))
 }
 
 // shareColorBars marks the colour bars that the next panel of the row repeats.

@@ -70,6 +70,8 @@ function listen(host, built, say) {
   };
   host.addEventListener("mousemove", point, true);
   host.onmouseleave = host.onblur = () => say();
+  // JupyterLab gives the focus to the cell when a button goes down.
+  host.addEventListener("mouseup", () => setTimeout(() => host.focus({ preventScroll: true })), true);
   host.ondblclick = () => built.reset?.();
   host.onkeydown = event => {
     const arrow = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[event.key];
