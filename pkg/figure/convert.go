@@ -67,7 +67,7 @@ func (s Stack) addTo(panel *scene.Panel) error {
 func (h Heatmap) addTo(panel *scene.Panel) error {
 	return addGrid(panel, scene.Layer{
 		Kind: scene.Heatmap, X: h.X, Y: h.Y, Z: h.Z, Scale: scene.Axis(h.Scale), Numbers: h.Numbers,
-		Colors: scene.ColorMap(h.Colors), Center: h.Center,
+		Colors: scene.ColorMap(h.Colors), Center: h.Center, Palette: h.Palette,
 	}, h.Matrix)
 }
 

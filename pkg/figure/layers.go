@@ -1,6 +1,8 @@
 package figure
 
 import (
+	"image/color"
+
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/internal/scene"
@@ -116,6 +118,9 @@ type Heatmap struct {
 	Colors ColorMap
 	// Center is the value at which [Diverging] is pale. On a logarithmic scale, 0 stands for 1.
 	Center float64
+	// Palette, if set, holds the colour of each of Scale's Names. What is
+	// translucent in it is laid over white.
+	Palette []color.Color
 }
 
 // Contour draws the curves along which the values on a grid cross given levels.

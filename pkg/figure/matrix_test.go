@@ -2,8 +2,11 @@ package figure_test
 
 import (
 	"bytes"
+	"image/color"
+	"image/png"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -113,5 +116,30 @@ func TestColumns(t *testing.T) {
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestHeatmapTakesAPalette(t *testing.T) {
+	cells := figure.Heatmap{
+		Matrix: mat.NewDense(1, 2, []float64{0, 1}), Scale: figure.Axis{Names: []string{"a", "b"}},
+		Palette: []color.Color{color.NRGBA{R: 200, A: 255}, color.NRGBA{B: 255, A: 51}},
+	}
+	data, err := figure.New(figure.Plot{Layers: []figure.Layer{cells}}).PNG()
+	if err != nil {
+		t.Fatal(err)
+	}
+	picture, err := png.Decode(bytes.NewReader(data))
+	if err != nil {
+		t.Fatal(err)
+	}
+	size := picture.Bounds().Size()
+	for k, want := range []color.NRGBA{{200, 0, 0, 255}, {204, 204, 255, 255}} {
+		if got := color.NRGBAModel.Convert(picture.At(size.X*(1+2*k)/4, size.Y/2)); got != want {
+			t.Errorf("cell %d is %v, want %v", k, got, want)
+		}
+	}
+	cells.Palette = cells.Palette[:1]
+	if err := figure.New(figure.Plot{Layers: []figure.Layer{cells}}).Validate(); err == nil || !strings.Contains(err.Error(), "Palette") {
+		t.Errorf("a short palette gave %v", err)
 	}
 }

@@ -3,6 +3,7 @@ package figure
 import (
 	"cmp"
 	"fmt"
+	"image/color"
 	"maps"
 	"math"
 	"slices"
@@ -10,10 +11,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/attractor"
+	"example.org/itinera/pkg/internal/scene"
 )
 
-// OfPlane draws a parameter plane: its commonest periods in colours, chaos in grey
-// by its exponent, and escape in a colour of its own. The layers are laid over
+// OfPlane draws a parameter plane: its commonest periods in pale colours, chaos in grey
+// by its exponent, and escape in white. The layers are laid over
 // it, such as those of [BifurcationCurveLayers].
 func OfPlane(r attractor.PlaneResult, over ...Layer) Figure {
 	if r.Period == nil || r.Exponent == nil {
@@ -78,9 +80,19 @@ func PlaneLayers(r attractor.PlaneResult) (layers []Layer) {
 		delete(counts, rare)
 	}
 	shown, scale := slices.Sorted(maps.Keys(counts)), Axis{Label: "period"}
-	for _, kind := range shown {
-		words := map[float64]string{otherPeriod: "other", noPeriod: "none, but no chaos", escape: "escape"}
-		scale.Names = append(scale.Names, cmp.Or(words[kind], fmt.Sprint(kind)))
+	var palette []color.Color
+	for i, kind := range shown {
+		name, tint := fmt.Sprint(kind), scene.Category(i)
+		tint.A = 0x99 // so that curves show on it
+		switch kind {
+		case otherPeriod:
+			name, tint = "other", color.NRGBA{R: 0x88, G: 0x22, B: 0x55, A: 0xcc}
+		case noPeriod:
+			name, tint = "none, but no chaos", color.NRGBA{R: 0x8c, G: 0x51, B: 0x0a, A: 0xaa}
+		case escape:
+			name, tint = "escape", scene.Paper
+		}
+		scale.Names, palette = append(scale.Names, name), append(palette, tint)
 	}
 	kinds.Apply(func(_, _ int, kind float64) float64 {
 		if math.IsNaN(kind) {
@@ -92,7 +104,7 @@ func PlaneLayers(r attractor.PlaneResult) (layers []Layer) {
 		return float64(slices.Index(shown, kind))
 	}, &kinds)
 	if len(shown) > 0 {
-		layers = append(layers, Heatmap{X: r.X.Values, Y: r.Y.Values, Matrix: &kinds, Scale: scale})
+		layers = append(layers, Heatmap{X: r.X.Values, Y: r.Y.Values, Matrix: &kinds, Scale: scale, Palette: palette})
 	}
 	return layers
 }

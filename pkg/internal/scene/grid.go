@@ -91,9 +91,12 @@ func (g *Grid) colorBy(s *Layer, xScale, yScale *Scale) (err error) {
 	}
 	g.Scale.include(g.Z...)
 	g.Scale.settle(0)
-	if g.IsCategorical() {
-		g.Colors = categoryColors(len(s.Scale.Names))
-	} else if g.Colors, err = s.Colors.colors(g.Scale, s.Center); err != nil {
+	if g.IsCategorical() || s.Palette != nil {
+		g.Colors, err = categoryColors(len(s.Scale.Names), s.Palette)
+	} else {
+		g.Colors, err = s.Colors.colors(g.Scale, s.Center)
+	}
+	if err != nil {
 		return err
 	}
 	g.Levels = make([]int16, len(g.Z))

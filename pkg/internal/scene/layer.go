@@ -3,6 +3,7 @@ package scene
 import (
 	"errors"
 	"fmt"
+	"image/color"
 	"math"
 
 	"example.org/itinera/pkg/internal/check"
@@ -43,6 +44,7 @@ type Layer struct {
 	Scale             Axis
 	Numbers           bool
 	Colors            ColorMap
+	Palette           []color.Color
 	Center, Opacity   float64
 	Levels            []float64
 

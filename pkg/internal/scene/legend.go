@@ -31,7 +31,11 @@ func (p *Panel) Legend() []Entry {
 				entries = append(entries, Entry{Name: s.Scale.Label + ":"})
 			}
 			for k, name := range s.Scale.Names {
-				entries = append(entries, Entry{Name: name, Box: small, Swatch: []Mark{{Shape: Fill, Pieces: [][]Vec{unitSquare}, Color: s.Grid.Colors[k]}}})
+				swatch := []Mark{
+					{Shape: Fill, Pieces: [][]Vec{unitSquare}, Color: s.Grid.Colors[k]},
+					{Shape: Stroke, Pieces: [][]Vec{slices.Concat(unitSquare, unitSquare[:1])}, Color: gray.NRGBA(), Width: 0.3}, // so that white shows
+				}
+				entries = append(entries, Entry{Name: name, Box: small, Swatch: swatch})
 			}
 		}
 		if s.Name = p.legendName(i); s.Name == "" {

@@ -114,7 +114,7 @@ func (m ColorMap) colors(s *Scale, center float64) ([]color.NRGBA, error) {
 		switch m {
 		case viridisMap:
 		case graysMap:
-			colors[i] = blend(rgb(0xf0f0f0), rgb(0x202020), level/(rampLevels-1))
+			colors[i] = blend(rgb(0xdcdcdc), rgb(0x202020), level/(rampLevels-1))
 		case divergingMap:
 			reach := max(1, rampLevels-1-middle)
 			if level < middle {
@@ -127,23 +127,32 @@ func (m ColorMap) colors(s *Scale, center float64) ([]color.NRGBA, error) {
 	return colors, nil
 }
 
-// categoryColors leaves out black, on which curves would not show. Past the
-// listed colours, hues follow each other at the golden angle.
-func categoryColors(n int) []color.NRGBA {
-	order := []Color{blue, orange, green, red, purple, sky, yellow, gray}
-	if n > len(order) {
-		order = slices.Concat(order[:7], autoOrder[8:]) // grey is left to a heat map beneath
+// categoryColors returns the chosen colours, or else those of [Category].
+func categoryColors(n int, chosen []color.Color) ([]color.NRGBA, error) {
+	if chosen != nil && (len(chosen) != n || slices.Contains(chosen, nil)) {
+		return nil, BadField("Palette", "must have one colour for each of the %d Scale.Names", n)
 	}
 	colors := make([]color.NRGBA, n)
 	for i := range colors {
-		if i < len(order) {
-			colors[i] = order[i].NRGBA()
-			continue
+		c := Category(i)
+		if chosen != nil {
+			c, _ = color.NRGBAModel.Convert(chosen[i]).(color.NRGBA)
 		}
-		hue := plotpalette.HSVA{H: math.Mod(float64(i)*math.Phi, 1), S: 0.45 + 0.25*float64(i%3), V: 0.95 - 0.3*float64(i%2), A: 1}
-		colors[i], _ = color.NRGBAModel.Convert(hue).(color.NRGBA)
+		colors[i] = blend(Paper, c, float64(c.A)/0xff)
 	}
-	return colors
+	return colors, nil
+}
+
+// Category returns the colour of category i. It leaves out black, on which
+// curves would not show, and grey, which is left to a heat map beneath. Past
+// the listed colours, hues follow each other at the golden angle.
+func Category(i int) color.NRGBA {
+	if order := slices.Concat(autoOrder[:6], autoOrder[7:]); i < len(order) {
+		return order[i].NRGBA()
+	}
+	hue := plotpalette.HSVA{H: math.Mod(float64(i)*math.Phi, 1), S: 0.45 + 0.25*float64(i%3), V: 0.95 - 0.3*float64(i%2), A: 1}
+	c, _ := color.NRGBAModel.Convert(hue).(color.NRGBA)
+	return c
 }
 
 // inkOn returns black or white, whichever reads better on the background.

@@ -182,8 +182,8 @@ func TestLinesOfAPlotShareAWidth(t *testing.T) {
 
 func TestCategoriesHaveColoursOfTheirOwn(t *testing.T) {
 	seen := map[color.NRGBA]bool{}
-	for _, c := range categoryColors(64) {
-		seen[c] = true
+	for i := range 64 {
+		seen[Category(i)] = true
 	}
 	if len(seen) != 64 {
 		t.Errorf("64 categories have %d colours", len(seen))
