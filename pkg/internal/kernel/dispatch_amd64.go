@@ -161,6 +161,6 @@ func sparseRow(dst *float64, scale float64, x *float64, cols *int32, values *flo
 	}
 }
 
-func sparseProduct(dst *float64, scale float64, x *float64, cols *int32, values *float64, depths *int32, blocks int) {
-	sparseProductAVX2(dst, scale, x, cols, values, depths, blocks)
+func sparseProduct(dst *float64, scale float64, x *float64, cols *int32, values *float64, order, depths *int32, blocks int) {
+	sparseProductAVX2(dst, scale, x, cols, values, order, depths, blocks)
 }

@@ -54,6 +54,6 @@ func sparseRow(_ *float64, _ float64, _ *float64, _ *int32, _ *float64, _, _, _ 
 	panic(noAssembly)
 }
 
-func sparseProduct(_ *float64, _ float64, _ *float64, _ *int32, _ *float64, _ *int32, _ int) {
+func sparseProduct(_ *float64, _ float64, _ *float64, _ *int32, _ *float64, _, _ *int32, _ int) {
 	panic(noAssembly)
 }

@@ -8535,84 +8535,125 @@ zero9:
 	VZEROUPPER
 	RET
 
-// func sparseProductAVX2(dst *float64, scale float64, x *float64, cols *int32, values *float64, depths *int32, blocks int)
+// func sparseProductAVX2(dst *float64, scale float64, x *float64, cols *int32, values *float64, order *int32, depths *int32, blocks int)
 // Requires: AVX, FMA3
-TEXT ·sparseProductAVX2(SB), NOSPLIT, $0-56
+TEXT ·sparseProductAVX2(SB), NOSPLIT, $0-64
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+16(FP), CX
 	MOVQ         cols+24(FP), DX
 	MOVQ         values+32(FP), BX
-	MOVQ         depths+40(FP), SI
+	MOVQ         order+40(FP), SI
+	MOVQ         depths+48(FP), DI
 	VBROADCASTSD scale+8(FP), Y0
-	MOVQ         blocks+48(FP), DI
+	MOVQ         blocks+56(FP), R8
 
 repeat1:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
-	MOVLQSX (SI), R8
-	MOVQ    R8, R9
-	SHRQ    $0x3f, R9
-	CMPQ    R9, $0x00
+	MOVLQSX (DI), R9
+	MOVQ    R9, R10
+	SHRQ    $0x3f, R10
+	CMPQ    R10, $0x00
 	JE      zero2
-	NEGQ    R8
-	CMPQ    R8, $0x00000001
+	NEGQ    R9
+	CMPQ    R9, $0x00000001
 	JL      done5
 
 loop4:
-	MOVLQSX     (DX), R9
-	VMOVUPD     (CX)(R9*8), Y3
-	VMOVUPD     32(CX)(R9*8), Y4
+	MOVLQSX     (DX), R10
+	VMOVUPD     (CX)(R10*8), Y3
+	VMOVUPD     32(CX)(R10*8), Y4
 	VFMADD231PD (BX), Y3, Y1
 	VFMADD231PD 32(BX), Y4, Y2
 	ADDQ        $0x00000020, DX
 	ADDQ        $0x00000040, BX
-	SUBQ        $0x00000001, R8
-	CMPQ        R8, $0x00000001
+	SUBQ        $0x00000001, R9
+	CMPQ        R9, $0x00000001
 	JGE         loop4
 
 done5:
-	JMP end3
+	MOVLQSX     (SI), R9
+	VFMADD213PD (AX)(R9*8), Y0, Y1
+	VMOVUPD     Y1, (AX)(R9*8)
+	VFMADD213PD 32(AX)(R9*8), Y0, Y2
+	VMOVUPD     Y2, 32(AX)(R9*8)
+	JMP         end3
 
 zero2:
-	CMPQ R8, $0x00000001
+	CMPQ R9, $0x00000001
 	JL   done7
 
 loop6:
-	MOVLQSX     (DX), R9
-	VMOVSD      (CX)(R9*8), X5
-	MOVLQSX     4(DX), R9
-	VMOVHPD     (CX)(R9*8), X5, X5
-	MOVLQSX     8(DX), R9
-	VMOVSD      (CX)(R9*8), X3
-	MOVLQSX     12(DX), R9
-	VMOVHPD     (CX)(R9*8), X3, X3
+	MOVLQSX     (DX), R10
+	VMOVSD      (CX)(R10*8), X5
+	MOVLQSX     4(DX), R10
+	VMOVHPD     (CX)(R10*8), X5, X5
+	MOVLQSX     8(DX), R10
+	VMOVSD      (CX)(R10*8), X3
+	MOVLQSX     12(DX), R10
+	VMOVHPD     (CX)(R10*8), X3, X3
 	VINSERTF128 $0x01, X3, Y5, Y5
-	MOVLQSX     16(DX), R9
-	VMOVSD      (CX)(R9*8), X6
-	MOVLQSX     20(DX), R9
-	VMOVHPD     (CX)(R9*8), X6, X6
-	MOVLQSX     24(DX), R9
-	VMOVSD      (CX)(R9*8), X3
-	MOVLQSX     28(DX), R9
-	VMOVHPD     (CX)(R9*8), X3, X3
+	MOVLQSX     16(DX), R10
+	VMOVSD      (CX)(R10*8), X6
+	MOVLQSX     20(DX), R10
+	VMOVHPD     (CX)(R10*8), X6, X6
+	MOVLQSX     24(DX), R10
+	VMOVSD      (CX)(R10*8), X3
+	MOVLQSX     28(DX), R10
+	VMOVHPD     (CX)(R10*8), X3, X3
 	VINSERTF128 $0x01, X3, Y6, Y6
 	VFMADD231PD (BX), Y5, Y1
 	VFMADD231PD 32(BX), Y6, Y2
 	ADDQ        $0x00000020, DX
 	ADDQ        $0x00000040, BX
-	SUBQ        $0x00000001, R8
-	CMPQ        R8, $0x00000001
+	SUBQ        $0x00000001, R9
+	CMPQ        R9, $0x00000001
 	JGE         loop6
 
 done7:
+	MOVLQSX      (SI), R9
+	VMOVSD       (AX)(R9*8), X7
+	MOVLQSX      4(SI), R9
+	VMOVHPD      (AX)(R9*8), X7, X7
+	MOVLQSX      8(SI), R9
+	VMOVSD       (AX)(R9*8), X3
+	MOVLQSX      12(SI), R9
+	VMOVHPD      (AX)(R9*8), X3, X3
+	VINSERTF128  $0x01, X3, Y7, Y7
+	VFMADD213PD  Y7, Y0, Y1
+	VEXTRACTF128 $0x01, Y1, X3
+	MOVLQSX      (SI), R9
+	VMOVSD       X1, (AX)(R9*8)
+	MOVLQSX      4(SI), R9
+	VMOVHPD      X1, (AX)(R9*8)
+	MOVLQSX      8(SI), R9
+	VMOVSD       X3, (AX)(R9*8)
+	MOVLQSX      12(SI), R9
+	VMOVHPD      X3, (AX)(R9*8)
+	MOVLQSX      16(SI), R9
+	VMOVSD       (AX)(R9*8), X8
+	MOVLQSX      20(SI), R9
+	VMOVHPD      (AX)(R9*8), X8, X8
+	MOVLQSX      24(SI), R9
+	VMOVSD       (AX)(R9*8), X1
+	MOVLQSX      28(SI), R9
+	VMOVHPD      (AX)(R9*8), X1, X1
+	VINSERTF128  $0x01, X1, Y8, Y8
+	VFMADD213PD  Y8, Y0, Y2
+	VEXTRACTF128 $0x01, Y2, X1
+	MOVLQSX      16(SI), R9
+	VMOVSD       X2, (AX)(R9*8)
+	MOVLQSX      20(SI), R9
+	VMOVHPD      X2, (AX)(R9*8)
+	MOVLQSX      24(SI), R9
+	VMOVSD       X1, (AX)(R9*8)
+	MOVLQSX      28(SI), R9
+	VMOVHPD      X1, (AX)(R9*8)
+
 end3:
-	VFMADD213PD (AX), Y0, Y1
-	VMOVUPD     Y1, (AX)
-	VFMADD213PD 32(AX), Y0, Y2
-	VMOVUPD     Y2, 32(AX)
-	ADDQ        $0x00000040, AX
-	ADDQ        $0x00000004, SI
-	DECQ        DI
-	JG          repeat1
+	ADDQ $0x00000020, SI
+	ADDQ $0x00000004, DI
+	DECQ R8
+	JG   repeat1
 	VZEROUPPER
 	RET

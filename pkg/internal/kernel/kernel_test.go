@@ -244,6 +244,39 @@ func TestMultiplyAgainstGonum(t *testing.T) {
 	}
 }
 
+// Rows of very different lengths are reordered, in more than one window. Some keep a band.
+func TestSparseAgainstAPlainLoop(t *testing.T) {
+	const n = 2*sortWindow + 45
+	d, rows := &draws{rng.New(4)}, make([][]Entry, n)
+	for i := range rows {
+		for k := range 3 {
+			if i%100 != 99 {
+				rows[i] = append(rows[i], Entry{int32((i + 5*k) % n), d.Float64()})
+			}
+		}
+		for i > sortWindow && d.IntN(4) > 0 {
+			rows[i] = append(rows[i], Entry{int32(d.IntN(n)), d.Float64()})
+		}
+	}
+	s, x, start := NewSparse(n, func(i int) []Entry { return rows[i] }), d.values(Pad(n)), d.values(Pad(n))
+	want := slices.Clone(start)
+	for i, row := range rows {
+		sum := 0.0
+		for _, e := range row {
+			sum = math.FMA(e.Value, x[e.Col], sum)
+		}
+		if want[i] = math.FMA(0.7, sum, want[i]); s.Dot(i, x) != sum {
+			t.Fatalf("row %d gives %v, want %v", i, s.Dot(i, x), sum)
+		}
+	}
+	ForEachISA(func(isa ISA) {
+		got := slices.Clone(start)
+		if s.AddProduct(got, 0.7, x); !slices.Equal(got, want) {
+			t.Errorf("the product on %v is wrong", isa)
+		}
+	})
+}
+
 func TestProjectInPiecesIsTheSame(t *testing.T) {
 	d := &draws{rng.New(4)}
 	const rows, n = 7, 96

@@ -116,4 +116,4 @@ func sparseRowAVX2(dst *float64, scale float64, x *float64, cols *int32, values 
 func updateAloneAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, slopes *float64, rows int, picks *int32, n int)
 
 //go:noescape
-func sparseProductAVX2(dst *float64, scale float64, x *float64, cols *int32, values *float64, depths *int32, blocks int)
+func sparseProductAVX2(dst *float64, scale float64, x *float64, cols *int32, values *float64, order *int32, depths *int32, blocks int)

@@ -28,6 +28,16 @@ func gather(x, cols reg.Register, lane int) vector {
 	return v
 }
 
+// scatter stores v in x at four columns.
+func scatter(v vector, x, cols reg.Register, lane int) {
+	high := XMM()
+	VEXTRACTF128(U8(1), v, high)
+	for k, pair := range []Op{v.AsX(), high} {
+		VMOVSD(pair, element(x, cols, lane+2*k))
+		VMOVHPD(pair, element(x, cols, lane+2*k+1))
+	}
+}
+
 // addScaled adds scale·sums to the values from dst on.
 func (t *target) addScaled(dst Mem, scale vector, sums []vector) {
 	for i, sum := range sums {
@@ -37,8 +47,8 @@ func (t *target) addScaled(dst Mem, scale vector, sums []vector) {
 }
 
 func (t *target) sparseProduct() {
-	t.function("sparseProduct", "dst *float64, scale float64, x *float64, cols *int32, values *float64, depths *int32, blocks int", func() {
-		dst, x, cols, values, depths := arg("dst"), arg("x"), arg("cols"), arg("values"), arg("depths")
+	t.function("sparseProduct", "dst *float64, scale float64, x *float64, cols *int32, values *float64, order, depths *int32, blocks int", func() {
+		dst, x, cols, values, order, depths := arg("dst"), arg("x"), arg("cols"), arg("values"), arg("order"), arg("depths")
 		scale := t.broadcast(param("scale"))
 		t.repeat(param("blocks"), func() {
 			sums, depth, banded := t.vectors(2), GP64(), GP64()
@@ -58,11 +68,15 @@ func (t *target) sparseProduct() {
 			t.ifNonZero(banded, func() {
 				NEGQ(depth)
 				accumulate(func() []vector { return t.loadBlock(element(x, cols, 0)) })
+				t.addScaled(element(dst, order, 0), scale, sums)
 			}, func() {
 				accumulate(func() []vector { return []vector{gather(x, cols, 0), gather(x, cols, 4)} })
+				for half, sum := range sums {
+					VFMADD213PD(gather(dst, order, 4*half), scale, sum)
+					scatter(sum, dst, order, 4*half)
+				}
 			})
-			t.addScaled(at(dst, 0), scale, sums)
-			advance(blockBytes, dst)
+			advance(colBytes, order)
 			advance(4, depths)
 		})
 	})
