@@ -15,6 +15,7 @@ import (
 //go:embed cmd data docs internal pkg
 //go:embed notebooks/correlation.ipynb notebooks/feedback.ipynb notebooks/heterogeneity.ipynb
 //go:embed notebooks/itinerancy.ipynb notebooks/targeting.ipynb
+//go:embed notebooks/tutorials/coupled-neurons.ipynb
 //go:embed notebooks/tutorials/first-steps.ipynb
 //go:embed notebooks/tutorials/large-sweeps.ipynb
 //go:embed notebooks/tutorials/own-map.ipynb
