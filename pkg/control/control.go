@@ -1,10 +1,12 @@
-// Package control holds controllers that tame the chaos of a network, and the
-// interface that a controller of your own meets.
+// Package control holds controllers that tame chaos, and the interfaces that a
+// controller of your own meets. [Clamp], [DelayFeedback] and [Pinning] act on a
+// network, and [Chain] and [During] combine them. [OGY] and [Pyragas] act on any
+// map.
 //
-// A controller is an immutable description. Whatever it must remember, it asks
-// the network to keep, through its [Layout]. So one controller may serve many
-// networks at once, and a network's Clone, State and tangent vectors cover the
-// controller with no work on its part.
+// A network's controller is an immutable description. Whatever it must remember,
+// it asks the network to keep, through its [Layout]. So one controller may serve
+// many networks at once, and a network's Clone, State and tangent vectors cover
+// the controller with no work on its part.
 package control
 
 import "gonum.org/v1/gonum/mat"
@@ -28,6 +30,25 @@ type Differentiable interface {
 	Tangent(u *Update, d *Perturbation)
 }
 
+// Feeder is a controller that changes what the neurons feed back through the
+// weights. A neuron's refractoriness still follows its true output.
+type Feeder interface {
+	Controller
+	// Feed edits u.Fed, which holds the outputs, for neurons u.First to u.End-1,
+	// and nothing else. It is called for all neurons before each step, and in an
+	// asynchronous network for each neuron again, once it has its new output.
+	Feed(u *Update)
+}
+
+// DifferentiableFeeder is a [Feeder] under which Lyapunov exponents can be computed.
+type DifferentiableFeeder interface {
+	Feeder
+	Differentiable
+	// FeedTangent applies the derivative of Feed to d.Fed, for the same neurons.
+	// It is called just before Feed, and must leave u alone.
+	FeedTangent(u *Update, d *Perturbation)
+}
+
 // Layout lists a controller's state. In the network's state it follows η and ζ,
 // with one value for each neuron in each of: the input, the rows of memory, and
 // the outputs of 1 to Delay steps ago.
@@ -41,6 +62,8 @@ type Layout struct {
 	// Period is the number of steps after which Act's use of the clock
 	// repeats. It is 0 or 1 if Act ignores the clock.
 	Period int
+	// Transient is the time from which that period holds.
+	Transient int
 }
 
 // Update is a network's step from time t to t+1, as a controller sees it.
@@ -51,7 +74,7 @@ type Update struct {
 	// Neurons First to End-1 are being updated: all of them in a synchronous
 	// network, and one in an asynchronous network.
 	First, End int
-	// Eta and Zeta hold the new values.
+	// Eta and Zeta hold the new values in Act, and the present ones in Feed.
 	Eta, Zeta []float64
 	// Output holds the outputs before this update, and Delayed holds
 	// x(t-Delay). Both are for reading only.
@@ -60,6 +83,15 @@ type Update struct {
 	// hold what Act left there last. They are zero when control begins.
 	Input  []float64
 	Memory [][]float64
+	// Past returns x(t-age), for reading only, for an age from 1 to Delay.
+	Past func(age int) []float64
+	// Fed, which is nil unless the controller is a [Feeder], holds what the
+	// neurons feed back.
+	Fed []float64
+
+	// What the ready-made controllers work out once for each network.
+	pinned *neuronSet
+	chain  *chainPlan
 }
 
 // Perturbation holds tangent vectors of the quantities in an [Update]. Each
@@ -69,4 +101,6 @@ type Perturbation struct {
 	Output, Delayed *mat.Dense
 	Input           *mat.Dense
 	Memory          []*mat.Dense
+	Past            func(age int) *mat.Dense
+	Fed             *mat.Dense
 }

@@ -147,12 +147,7 @@ func (s specimen) plainOrbit(steps int) []float64 {
 			if s.picks != nil {
 				i, seen = s.picks[(t*n+k)%len(s.picks)], x
 			}
-			of := func(shared float64, each []float64) float64 {
-				if each != nil {
-					return each[i]
-				}
-				return shared
-			}
+			of := func(shared float64, each []float64) float64 { return valueOf(shared, each, i) }
 			eta[i] = of(c.Kf, c.Kfs)*eta[i] + floats.Dot(s.weights.RawRowView(i), seen)
 			zeta[i] = of(c.Kr, c.Krs)*zeta[i] - of(c.Alpha, c.Alphas)*seen[i] + c.Biases[i]
 			switch rule := c.Control.(type) {
@@ -170,14 +165,25 @@ func (s specimen) plainOrbit(steps int) []float64 {
 				memory[i], signal[i] = 0.5*memory[i]+seen[i], 0.3*xs[max(t-2, 0)][i]
 				eta[i] -= 0.1 * memory[i]
 			}
-			u := (eta[i] + zeta[i] + signal[i]) / of(c.Epsilon, c.Epsilons)
-			if x[i] = 1 / (1 + math.Exp(-u)); s.output != nil {
-				x[i] = s.output(u)
-			}
+			x[i] = s.activate((eta[i] + zeta[i] + signal[i]) / of(c.Epsilon, c.Epsilons))
 		}
 		xs = append(xs, x)
 	}
 	return slices.Concat(eta, zeta, xs[steps])
+}
+
+func valueOf(shared float64, each []float64, i int) float64 {
+	if each != nil {
+		return each[i]
+	}
+	return shared
+}
+
+func (s specimen) activate(u float64) float64 {
+	if s.output != nil {
+		return s.output(u)
+	}
+	return 1 / (1 + math.Exp(-u))
 }
 
 func snapshot(net *network.Network) []float64 {

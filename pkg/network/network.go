@@ -120,7 +120,13 @@ func (n *Network) ClockPeriod() int {
 }
 
 // ClockTransient implements dyn.Settling.
-func (n *Network) ClockTransient() int { return n.driving.driver().ClockTransient(n.time) }
+func (n *Network) ClockTransient() int {
+	transient := n.driving.driver().ClockTransient(n.time)
+	if n.steering != nil {
+		return max(transient, n.steering.layout.Transient-n.time)
+	}
+	return transient
+}
 
 // Output returns a copy of the outputs x.
 func (n *Network) Output() []float64 { return slices.Clone(n.outputs.at(0)[:n.size]) }

@@ -100,6 +100,7 @@ func (n *Network) slope(i int) float64 {
 // kernel then gets a neutral value for it. work is overwritten.
 func (n *Network) integrate(x, work []float64) {
 	rule, neurons := n.rule, n.neurons
+	fed, sources := n.feedAll(x)
 	if v := n.variety; v != nil {
 		if v.kf != nil {
 			kernel.MultiplyAdd(neurons.Eta, v.kf, neurons.Eta, v.zeros)
@@ -115,9 +116,12 @@ func (n *Network) integrate(x, work []float64) {
 			neurons.Bias, rule.MinusAlpha, rule.Kr = work, 0, 0
 		}
 	}
-	kernel.Integrate(&rule, &neurons, x, &n.wiring.Write, n.sources(x), 0, len(x))
+	kernel.Integrate(&rule, &neurons, x, &n.wiring.Write, sources, 0, len(x))
+	if n.wiring.Self != nil && n.feeding() != nil {
+		n.feedSelf(x, fed)
+	}
 	if n.wiring.links != nil {
-		n.wiring.links.AddProduct(neurons.Eta, rule.Scale, x)
+		n.wiring.links.AddProduct(neurons.Eta, rule.Scale, fed)
 	}
 }
 

@@ -3,6 +3,7 @@ package network
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"example.org/itinera/pkg/control"
 	"example.org/itinera/pkg/internal/check"
@@ -17,6 +18,10 @@ type steering struct {
 	size       int
 	rows       kernel.Matrix // the input, if there is one, then the memory
 	update     control.Update
+	feeding    *feeding // nil unless the controller changes what is fed back
+	// outputs is the network's history, in which x(t) has the age now.
+	outputs *history
+	now     int
 	// perturbation is set while a tangent step runs.
 	perturbation *control.Perturbation
 }
@@ -35,7 +40,8 @@ func newSteering(c control.Controller, n int) (*steering, error) {
 	if err := check.First("network",
 		check.NonNegative("the controller's Memory", layout.Memory), check.AtMost("the controller's Memory", layout.Memory, maxValues/kernel.Pad(n)),
 		check.NonNegative("the controller's Delay", layout.Delay), check.AtMost("the controller's Delay", layout.Delay, maxValues/kernel.Pad(n)),
-		check.NonNegative("the controller's Period", layout.Period)); err != nil {
+		check.NonNegative("the controller's Period", layout.Period),
+		check.NonNegative("the controller's Transient", layout.Transient)); err != nil {
 		return nil, err
 	}
 	return (&steering{controller: c, layout: layout, size: n}).blank(), nil
@@ -54,7 +60,63 @@ func (s *steering) blank() *steering {
 			b.update.Memory = append(b.update.Memory, row)
 		}
 	}
+	b.update.Past = b.past
+	if feeder, ok := s.controller.(control.Feeder); ok && slices.ContainsFunc(parts(feeder), is[control.Feeder]) {
+		b.feeding = &feeding{feeder: feeder, fed: kernel.Aligned(kernel.Pad(s.size)), excess: kernel.Aligned(kernel.Pad(s.size))}
+		b.update.Fed = b.feeding.fed[:s.size]
+	}
 	return b
+}
+
+// parts returns the controllers that do the work of c. A chain or a switch has
+// every method, but can only do what they can.
+func parts(c control.Controller) (all []control.Controller) {
+	switch c := c.(type) {
+	case control.Chain:
+		for _, part := range c {
+			all = append(all, parts(part)...)
+		}
+		return all
+	case control.During:
+		return parts(c.Control)
+	case *control.Chain:
+		return parts(*c)
+	case *control.During:
+		return parts(*c)
+	}
+	return []control.Controller{c}
+}
+
+func is[T control.Controller](c control.Controller) bool {
+	_, ok := c.(T)
+	return ok
+}
+
+// checkTangent refuses a controller whose derivative is not known.
+func (s *steering) checkTangent() error {
+	if s == nil {
+		return nil
+	}
+	for _, c := range parts(s.controller) {
+		if !is[control.Differentiable](c) {
+			return fmt.Errorf("network: the controller %T has no Tangent method; see control.Differentiable", c)
+		}
+		if is[control.Feeder](c) && !is[control.DifferentiableFeeder](c) {
+			return fmt.Errorf("network: the controller %T has no FeedTangent method; see control.DifferentiableFeeder", c)
+		}
+	}
+	return nil
+}
+
+func (s *steering) past(age int) []float64 {
+	s.checkAge(age)
+	return s.outputs.at(s.now + age)[:s.size]
+}
+
+func (s *steering) checkAge(age int) {
+	if age < 1 || age > s.layout.Delay {
+		panic(fmt.Sprintf("network: the controller asks for Past(%d), but its Layout has a Delay of %d", age, s.layout.Delay))
+	}
 }
 
 func (s *steering) rowCount() int {
@@ -102,17 +164,27 @@ func (n *Network) SetControl(c control.Controller) error {
 	return nil
 }
 
-// steer lets the controller act on neurons first to end-1, whose outputs are
-// still those in x. The history has already turned.
-func (n *Network) steer(first, end int, x []float64) {
+// describe returns the update of neurons first to end-1, from the outputs x.
+// turned says whether the history has made room for this step.
+func (n *Network) describe(first, end int, x []float64, turned bool) *control.Update {
 	s := n.steering
 	u := &s.update
+	if s.outputs, s.now = &n.outputs, 0; turned {
+		s.now = 1
+	}
 	u.Time, u.First, u.End = n.time+1, first, end
 	u.Eta, u.Zeta = n.neurons.Eta[:n.size], n.neurons.Zeta[:n.size]
 	u.Output, u.Delayed = x[:n.size], x[:n.size]
 	if s.layout.Delay > 0 {
-		u.Delayed = n.outputs.at(s.layout.Delay + 1)[:n.size]
+		u.Delayed = n.outputs.at(s.now + s.layout.Delay)[:n.size]
 	}
+	return u
+}
+
+// steer lets the controller act on neurons first to end-1, whose outputs are
+// still those in x. The history has already turned.
+func (n *Network) steer(first, end int, x []float64) {
+	s, u := n.steering, n.describe(first, end, x, true)
 	if s.perturbation != nil {
 		s.controller.(control.Differentiable).Tangent(u, s.perturbation) //nolint:forcetypeassert // newTangent has checked
 	}

@@ -22,8 +22,12 @@ func (n *Network) Step() {
 		n.updateFree(n.beginPicks(), n.schedule.draw(), nil)
 	case n.schedule.order.asynchronous:
 		x := n.beginPicks()
+		fed, sources := n.feedAll(x)
+		feeding := n.feeding() != nil
 		for _, i := range n.schedule.draw() {
-			n.update(int(i), x)
+			if n.update(int(i), x, fed, sources); feeding {
+				n.feedOne(int(i), x)
+			}
 		}
 	case n.fused():
 		x := n.outputs.at(0)
@@ -106,11 +110,11 @@ func (n *Network) updateFree(x []float64, picks []int32, slopes []float64) {
 	kernel.UpdateAlone(&n.rule, &n.neurons, x, n.sources(x), &n.wiring.Wiring, picks, slopes)
 }
 
-// update advances neuron i alone, in any network.
-func (n *Network) update(i int, x []float64) {
-	v, rule, field := &n.neurons, &n.rule, n.wiring.Field(i, x[i], n.sources(x))
+// update advances neuron i alone, in any network. It takes the results of feedAll.
+func (n *Network) update(i int, x, fed, sources []float64) {
+	v, rule, field := &n.neurons, &n.rule, n.wiring.Field(i, fed[i], sources)
 	if n.wiring.links != nil {
-		field += n.wiring.links.Dot(i, x)
+		field += n.wiring.links.Dot(i, fed)
 	}
 	if n.variety != nil {
 		rule = new(n.ruleOf(i))

@@ -1,8 +1,6 @@
 package network
 
 import (
-	"fmt"
-
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/control"
@@ -64,14 +62,13 @@ type tangent struct {
 	v, eta, zeta, input, past kernel.Matrix
 	sources                   kernel.Matrix
 	outputs                   kernel.Matrix // δx of every neuron, where that is needed
+	fed                       kernel.Matrix // δ of what they feed back: outputs, unless there is a feeder
 	perturbation              control.Perturbation
 }
 
 func newTangent(n *Network, reduced bool) (*tangent, error) {
-	if n.steering != nil {
-		if _, ok := n.steering.controller.(control.Differentiable); !ok {
-			return nil, fmt.Errorf("network: the controller %T has no Tangent method; see control.Differentiable", n.steering.controller)
-		}
+	if err := n.steering.checkTangent(); err != nil {
+		return nil, err
 	}
 	t := &tangent{net: n, reduced: reduced, etaRows: n.size}
 	if reduced {
@@ -142,6 +139,9 @@ func (t *tangent) attach(v kernel.Matrix) {
 		if n.steering != nil || n.schedule.order.asynchronous || n.wiring.links != nil {
 			t.outputs = kernel.NewMatrix(size, v.Cols)
 		}
+		if t.fed = t.outputs; n.feeding() != nil {
+			t.fed = kernel.NewMatrix(size, v.Cols)
+		}
 	}
 	t.v, t.eta, t.zeta = v, v.Slice(0, t.etaRows), v.Slice(t.etaRows, size)
 	if n.steering == nil {
@@ -156,9 +156,19 @@ func (t *tangent) attach(v kernel.Matrix) {
 			d.Memory = append(d.Memory, part.Dense())
 		}
 	}
+	if n.feeding() != nil {
+		d.Fed = t.fed.Dense()
+	}
+	past := make([]*mat.Dense, delay) // each made when it is first asked for
+	d.Past = func(age int) *mat.Dense {
+		if n.steering.checkAge(age); past[age-1] == nil {
+			past[age-1] = t.past.Slice((age-1)*size, size).Dense()
+		}
+		return past[age-1]
+	}
 	if delay > 0 {
 		t.past = v.Slice((2+rows)*size, delay*size)
-		d.Delayed = t.past.Slice((delay-1)*size, size).Dense()
+		d.Delayed = d.Past(delay)
 	}
 	t.perturbation = d
 }
@@ -222,19 +232,22 @@ func (t *tangent) agePast() {
 func (t *tangent) stepSynchronous() {
 	n, w, rule := t.net, t.net.wiring, &t.net.rule
 	t.perturbOutputs()
+	if n.feeding() != nil {
+		t.perturbFed(0, n.size, n.outputs.at(0), false)
+	}
 	kf, kr, minusAlphas := rule.Kf, rule.Kr, []float64(nil)
 	if v := n.variety; v != nil {
 		kf, kr, minusAlphas = decayRows(t.eta, v.kf, kf), decayRows(t.zeta, v.kr, kr), v.minusAlpha
 	}
 	if t.reduced || !w.lowRank() {
-		t.feed(t.eta, kf)
+		t.send(t.eta, kf)
 	} else {
-		t.feed(t.sources, 0)
+		t.send(t.sources, 0)
 		kernel.Multiply(t.eta, kf, w.Write.Transposed(), t.sources)
 	}
 	if w.links != nil {
 		for i := range n.size {
-			w.links.AddRowProduct(t.eta.Row(i), rule.Scale, i, &t.outputs)
+			w.links.AddRowProduct(t.eta.Row(i), rule.Scale, i, &t.fed)
 		}
 	}
 	t.zeta.Scale(kr)
@@ -243,6 +256,9 @@ func (t *tangent) stepSynchronous() {
 		if w.Self != nil {
 			kernel.Combine(t.eta.Row(i), rule.Scale*w.Self[i], t.dx.Row(a), 1, t.eta.Row(i))
 		}
+	}
+	if n.feeding() != nil {
+		t.feedSelf(0, n.size)
 	}
 	n.Step()
 	t.agePast()
@@ -265,13 +281,18 @@ func (t *tangent) stepAsynchronous() {
 	t.perturbOutputs()
 	push := kernel.Push{
 		Rule: &n.rule, Self: n.wiring.Self, FanIn: t.fanIn,
-		Eta: t.eta, Zeta: t.zeta, Input: t.input, Outputs: t.outputs, Sources: t.outputs,
+		Eta: t.eta, Zeta: t.zeta, Input: t.input, Outputs: t.outputs, Sources: t.fed,
+	}
+	x, picks, feeding := n.beginPicks(), n.schedule.draw(), n.feeding() != nil
+	if feeding {
+		t.perturbFed(0, n.size, x, true)
 	}
 	if n.wiring.lowRank() {
-		push.Sources, push.Signs = t.sources, t.weights
-		t.feed(t.sources, 0)
+		if push.Sources = t.sources; !feeding {
+			push.Signs = t.weights
+		}
+		t.send(t.sources, 0)
 	}
-	x, picks := n.beginPicks(), n.schedule.draw()
 	if n.fused() {
 		slopes := t.slopes[:len(picks)] // perturbOutputs is done with them
 		n.updateFree(x, picks, slopes)
@@ -281,13 +302,21 @@ func (t *tangent) stepAsynchronous() {
 		}
 	} else {
 		push.Rule = &t.rule
-		for _, i := range picks {
-			t.rule = n.ruleOf(int(i))
-			if push.Neuron(int(i)); n.wiring.links != nil {
-				n.wiring.links.AddRowProduct(t.eta.Row(int(i)), n.rule.Scale, int(i), &t.outputs)
+		fed, sources := n.feedAll(x)
+		for _, pick := range picks {
+			i := int(pick)
+			t.rule = n.ruleOf(i)
+			if push.Neuron(i); n.wiring.links != nil {
+				n.wiring.links.AddRowProduct(t.eta.Row(i), n.rule.Scale, i, &t.fed)
 			}
-			n.update(int(i), x)
-			push.Output(int(i), n.slope(int(i)))
+			if feeding {
+				t.feedSelf(i, i+1)
+			}
+			n.update(i, x, fed, sources)
+			if push.Output(i, n.slope(i)); feeding {
+				t.perturbFedOne(i, x)
+				n.feedOne(i, x)
+			}
 		}
 	}
 	n.finishStep()

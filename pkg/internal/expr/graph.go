@@ -166,13 +166,14 @@ func (g *Graph) Lower(n *Node) *Node {
 }
 
 // Substitute returns the roots with each of the first rows replaced by a node.
+// The roots may be from another graph.
 func (g *Graph) Substitute(roots, rows []*Node) []*Node {
 	known := map[*Node]*Node{}
-	for i, n := range rows {
-		known[g.Row(i)] = n
-	}
 	var visit func(n *Node) *Node
 	visit = func(n *Node) *Node {
+		if n.Op == Row && n.Index < len(rows) {
+			return rows[n.Index]
+		}
 		if known[n] == nil {
 			changed := *n
 			for i, arg := range n.Operands() {

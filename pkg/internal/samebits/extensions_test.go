@@ -22,7 +22,15 @@ func eachNeuron(c *network.Config) {
 	c.Kf, c.Kr, c.Alpha, c.Epsilon = 0, 0, 0, 0
 }
 
-// extensions are the networks with composed weights, or with other neurons.
+func pinned(c *network.Config, memories pattern.Set) {
+	c.Weights = c.Weights.WithoutDiagonal()
+	c.Control = control.Chain{
+		control.During{Control: control.Pinning{Target: memories[0].Outputs(), Gain: 0.1, Neurons: []int{3, 40, 7}}, Steps: 3, Every: 5},
+		control.DelayFeedback{Gain: 0.002, Decay: 0.7, Delay: 2}, control.DelayFeedback{Gain: 0.001, Delay: 1},
+	}
+}
+
+// extensions are the networks with composed weights, or with other neurons or controllers.
 var extensions = map[string]func(c *network.Config, memories pattern.Set){
 	"ring":        sparse(network.Ring(77, 6)),
 	"torus":       sparse(network.Torus(7, 11, 1.5)),
@@ -37,6 +45,11 @@ var extensions = map[string]func(c *network.Config, memories pattern.Set){
 		coupling := network.Identity(77, 0.002)
 		c.Weights = network.Blocks([][]network.Weights{{c.Weights, coupling}, {coupling, c.Weights.Scaled(0.9)}})
 		c.Start = dyn.Uniform(154, 0, 1, 6)
+	},
+	"pinned": pinned,
+	"pinned-in-random-order": func(c *network.Config, memories pattern.Set) {
+		pinned(c, memories)
+		c.Order = network.RandomOrder(9)
 	},
 	"each-neuron": func(c *network.Config, _ pattern.Set) { eachNeuron(c) },
 	// With x' = 2x − 1 these are the logistic neurons again.
