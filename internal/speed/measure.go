@@ -69,6 +69,8 @@ func bestRate(ctx context.Context, r run, fewestSteps int) (float64, error) {
 func instructionSets() []string {
 	sets := []string{"avx512", "avx2", "go"}
 	switch {
+	case runtime.GOARCH == "arm64":
+		return []string{"neon", "go"}
 	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
 		return sets[2:]
 	case !cpu.X86.HasAVX512DQ:

@@ -3,7 +3,6 @@
 package jit
 
 import (
-	"os"
 	"runtime"
 	"unsafe"
 
@@ -15,7 +14,7 @@ import (
 // newMachine returns nil where the interpreter is to run.
 func newMachine(shape Shape) machine {
 	switch isa := kernel.Active(); {
-	case runtime.GOARCH == "arm64" && os.Getenv(kernel.Variable) != kernel.Go.String():
+	case isa == kernel.NEON:
 		return neon{min(2, 1+int(shape))}
 	case isa == kernel.Go:
 		return nil

@@ -39,7 +39,7 @@ func (w *Wiring) Spread(i int, dx float64, sources []float64) {
 func UpdateAlone(r *Rule, n *Neurons, x, sources []float64, w *Wiring, picks []int32, slopes []float64) {
 	if active != Go {
 		size := len(x)
-		updateAlone(r, first(n.Eta, size), first(n.Zeta, size), first(n.Bias, size), &x[0], first(sources, w.Write.Rows),
+		updateAlone(&r.Kf, first(n.Eta, size), first(n.Zeta, size), first(n.Bias, size), &x[0], first(sources, w.Write.Rows),
 			first(w.Write.Data, 1), first(w.Read.Data, 1), first(w.Self, size), first(slopes, len(picks)), w.Write.Rows, &picks[0], len(picks))
 		return
 	}

@@ -1,8 +1,8 @@
-// Package kernel holds the arithmetic of the hot paths, in AVX-512, AVX2 and
-// pure Go, chosen at run time.
+// Package kernel holds the arithmetic of the hot paths, in AVX-512, AVX2, NEON
+// and pure Go, chosen at run time.
 //
 // The Go function beside each kernel is its specification, and the assembly
-// performs the same operations in the same order, so all three give the same
+// performs the same operations in the same order, so all four give the same
 // bits. That takes three rules:
 //
 //   - A product is either fused, with math.FMA, or rounded, with float64(a*b).
@@ -18,26 +18,31 @@ package kernel
 //go:generate go -C gen run . -out ../kernel_amd64.s -stubs ../stubs_amd64.go -pkg kernel
 
 import (
+	"cmp"
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 	"unsafe"
+
+	"golang.org/x/sys/cpu"
 )
 
 // Block is the number of values that the kernels take together.
 const Block = 8
 
-// ISA is an instruction set. Each one includes those before it.
+// ISA is an instruction set. Each is wider than those before it.
 type ISA int
 
 // The instruction sets.
 const (
 	Go ISA = iota
+	NEON
 	AVX2
 	AVX512
 )
 
-var isaNames = []string{"go", "avx2", "avx512"}
+var isaNames = []string{"go", "neon", "avx2", "avx512"}
 
 func (isa ISA) String() string { return isaNames[isa] }
 
@@ -46,14 +51,34 @@ const Variable = "ITINERA_ISA"
 
 var active = choose(os.Getenv(Variable))
 
-func choose(name string) ISA {
-	if i := slices.Index(isaNames, name); i >= 0 {
-		return min(ISA(i), best())
-	}
-	if name != "" {
+// choose returns the widest instruction set that is no wider than the named one.
+func choose(name string) (widest ISA) {
+	limit := ISA(slices.Index(isaNames, cmp.Or(name, AVX512.String())))
+	if limit < 0 {
 		fmt.Fprintf(os.Stderr, "itinera: ignoring %s=%q; it must be one of %v\n", Variable, name, isaNames)
+		limit = AVX512
 	}
-	return best()
+	for _, isa := range available() {
+		if isa <= limit {
+			widest = isa
+		}
+	}
+	return widest
+}
+
+// available returns the instruction sets that this machine and build have, narrowest first.
+func available() []ISA {
+	switch {
+	case !hasAssembly:
+		return []ISA{Go}
+	case runtime.GOARCH == "arm64":
+		return []ISA{Go, NEON}
+	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+		return []ISA{Go}
+	case cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ:
+		return []ISA{Go, AVX2, AVX512}
+	}
+	return []ISA{Go, AVX2}
 }
 
 // Active returns the instruction set in use.
@@ -63,7 +88,7 @@ func Active() ISA { return active }
 // first. It is for tests: nothing else may use the kernels meanwhile.
 func ForEachISA(f func(ISA)) {
 	defer func(saved ISA) { active = saved }(active)
-	for active = Go; active <= best(); active++ {
+	for _, active = range available() {
 		f(active)
 	}
 }

@@ -4036,9 +4036,9 @@ done30:
 	VZEROUPPER
 	RET
 
-// func outsideAVX512(values *float64, lower *float64, upper *float64, n int) uint64
+// func withinAVX512(values *float64, lower *float64, upper *float64, n int) uint64
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·outsideAVX512(SB), NOSPLIT, $0-40
+TEXT ·withinAVX512(SB), NOSPLIT, $0-40
 	MOVQ values+0(FP), AX
 	MOVQ lower+8(FP), CX
 	MOVQ upper+16(FP), DX
@@ -4049,9 +4049,9 @@ TEXT ·outsideAVX512(SB), NOSPLIT, $0-40
 
 loop1:
 	VMOVUPD -64(AX)(BX*8), Z0
-	VCMPPD  $0x19, -64(CX)(BX*8), Z0, K1
-	VCMPPD  $0x16, -64(DX)(BX*8), Z0, K2
-	KORB    K1, K2, K2
+	VCMPPD  $0x1d, -64(CX)(BX*8), Z0, K2
+	VCMPPD  $0x12, -64(DX)(BX*8), Z0, K1
+	KANDB   K1, K2, K2
 	KMOVB   K2, DI
 	SHLQ    $0x08, SI
 	ORQ     DI, SI
@@ -8285,9 +8285,9 @@ done30:
 	VZEROUPPER
 	RET
 
-// func outsideAVX2(values *float64, lower *float64, upper *float64, n int) uint64
+// func withinAVX2(values *float64, lower *float64, upper *float64, n int) uint64
 // Requires: AVX
-TEXT ·outsideAVX2(SB), NOSPLIT, $0-40
+TEXT ·withinAVX2(SB), NOSPLIT, $0-40
 	MOVQ values+0(FP), AX
 	MOVQ lower+8(FP), CX
 	MOVQ upper+16(FP), DX
@@ -8298,10 +8298,10 @@ TEXT ·outsideAVX2(SB), NOSPLIT, $0-40
 
 loop1:
 	VMOVUPD   -32(AX)(BX*8), Y0
-	VCMPPD    $0x19, -32(CX)(BX*8), Y0, Y1
-	VCMPPD    $0x16, -32(DX)(BX*8), Y0, Y0
-	VORPD     Y1, Y0, Y0
-	VMOVMSKPD Y0, DI
+	VCMPPD    $0x1d, -32(CX)(BX*8), Y0, Y1
+	VCMPPD    $0x12, -32(DX)(BX*8), Y0, Y0
+	VANDPD    Y0, Y1, Y1
+	VMOVMSKPD Y1, DI
 	SHLQ      $0x04, SI
 	ORQ       DI, SI
 	SUBQ      $0x00000004, BX

@@ -203,7 +203,7 @@ var kernelCases = map[string]func(d *draws) []float64{
 }
 
 func TestEveryInstructionSetGivesTheSameBits(t *testing.T) {
-	if best() == Go {
+	if len(available()) == 1 {
 		t.Skip("this machine runs only the pure Go kernels")
 	}
 	for name, run := range kernelCases {
@@ -317,7 +317,8 @@ func TestAVX2UsesOnlyAVX2Registers(t *testing.T) {
 }
 
 func TestTheVariableCapsTheInstructionSet(t *testing.T) {
-	if choose("go") != Go || choose("avx2") != min(AVX2, best()) || choose("") != best() {
+	sets := available()
+	if choose("go") != Go || choose("avx2") != sets[min(1, len(sets)-1)] || choose("") != slices.Max(sets) {
 		t.Errorf("chose %v, %v and %v", choose("go"), choose("avx2"), choose(""))
 	}
 }

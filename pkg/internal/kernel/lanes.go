@@ -40,7 +40,7 @@ func UpdateLanes(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32) {
 		return
 	}
 	size := len(n.X)
-	updateLanes(r, first(n.Eta, size), first(n.Zeta, size), first(n.Bias, size), first(n.X, size),
+	updateLanes(&r.Kf[0], first(n.Eta, size), first(n.Zeta, size), first(n.Bias, size), first(n.X, size),
 		first(n.Sources, w.Write.Rows*Lanes), first(w.Write.Data, 1), first(w.Read.Data, 1), first(w.Self, size/Lanes),
 		w.Write.Rows, &picks[0], len(picks))
 }

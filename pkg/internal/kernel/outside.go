@@ -7,7 +7,7 @@ func Outside(values, lower, upper []float64) (mask uint64) {
 	done := 0
 	if active != Go && len(values) >= Block {
 		done = len(values) &^ (Block - 1)
-		mask = outside(&values[0], &lower[0], &upper[0], done)
+		mask = within(&values[0], &lower[0], &upper[0], done) ^ (1<<done - 1)
 	}
 	for i := done; i < len(values); i++ {
 		if !(lower[i] <= values[i] && values[i] <= upper[i]) {

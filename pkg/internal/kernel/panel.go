@@ -106,10 +106,10 @@ func Integrate(r *Rule, n *Neurons, x []float64, weights *Panel, sources []float
 	eta, zeta, bias, self := first(n.Eta, hi), first(n.Zeta, hi), first(n.Bias, hi), first(n.Self, hi)
 	data := first(weights.Data[lo*rows:], (hi-lo)*rows)
 	if weights.codes != nil {
-		integrateCoded(r, eta, zeta, bias, self, first(x, hi), &weights.codes[lo/Block*rows], &weights.table[0], first(sources, rows), rows, lo, hi)
+		integrateCoded(&r.Kf, eta, zeta, bias, self, first(x, hi), &weights.codes[lo/Block*rows], &weights.table[0], first(sources, rows), rows, lo, hi)
 		return
 	}
-	integrate(r, eta, zeta, bias, self, first(x, hi), data, first(sources, rows), rows, lo, hi)
+	integrate(&r.Kf, eta, zeta, bias, self, first(x, hi), data, first(sources, rows), rows, lo, hi)
 }
 
 func integrateGo(r *Rule, n *Neurons, x []float64, weights *Panel, sources []float64, lo, hi int) {

@@ -33,7 +33,7 @@ func (p *Push) Neuron(i int) {
 	}
 	if active != Go {
 		pushNeuron(p.Eta.start(i), p.Zeta.start(i), p.Outputs.start(i), p.FanIn.start(i), p.Sources.start(0),
-			p.Sources.Rows, p.Eta.Cols, p.Rule, self)
+			p.Sources.Rows, p.Eta.Cols, &p.Rule.Kf, self)
 		return
 	}
 	eta, zeta := p.Eta.Row(i), p.Zeta.Row(i)

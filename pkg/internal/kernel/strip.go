@@ -23,7 +23,7 @@ func (s Strip) Dots(dots *[Block]float64, k int) {
 		s.dotsGo(dots, k)
 		return
 	}
-	stripDots(dots, s.first(), k, s.Stride, s.Rows)
+	stripDots(&dots[0], s.first(), k, s.Stride, s.Rows)
 }
 
 // Squares sets squares to the squared length of each column.
@@ -32,7 +32,7 @@ func (s Strip) Squares(squares *[Block]float64) {
 		s.dotsGo(squares, -1)
 		return
 	}
-	stripSquares(squares, s.first(), 0, s.Stride, s.Rows)
+	stripSquares(&squares[0], s.first(), 0, s.Stride, s.Rows)
 }
 
 // dotsGo multiplies each column by column k, or by itself if k is negative.
@@ -55,7 +55,7 @@ func (s Strip) dotsGo(dots *[Block]float64, k int) {
 // AddMultiples adds factors[j] times column k, as it was before, to column j.
 func (s Strip) AddMultiples(factors *[Block]float64, k int) {
 	if active != Go {
-		stripAdd(factors, s.first(), k, s.Stride, s.Rows)
+		stripAdd(&factors[0], s.first(), k, s.Stride, s.Rows)
 		return
 	}
 	for i := range s.Rows {
@@ -75,7 +75,7 @@ var dust = 0x1p-440
 // flushes its negligible elements.
 func (s Strip) Scale(factors *[Block]float64) {
 	if active != Go {
-		stripScale(factors, s.first(), 0, s.Stride, s.Rows)
+		stripScale(&factors[0], s.first(), 0, s.Stride, s.Rows)
 		return
 	}
 	for i := range s.Rows {

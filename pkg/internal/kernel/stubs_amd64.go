@@ -53,7 +53,7 @@ func pushNeuronAVX512(eta *float64, zeta *float64, dx *float64, weights *float64
 func pushOutputAVX512(eta *float64, zeta *float64, input *float64, dx *float64, weights *float64, sources *float64, rows int, n int, slope float64)
 
 //go:noescape
-func outsideAVX512(values *float64, lower *float64, upper *float64, n int) uint64
+func withinAVX512(values *float64, lower *float64, upper *float64, n int) uint64
 
 //go:noescape
 func sparseRowAVX512(dst *float64, scale float64, x *float64, cols *int32, values *float64, length int, stride int, n int)
@@ -107,7 +107,7 @@ func pushNeuronAVX2(eta *float64, zeta *float64, dx *float64, weights *float64, 
 func pushOutputAVX2(eta *float64, zeta *float64, input *float64, dx *float64, weights *float64, sources *float64, rows int, n int, slope float64)
 
 //go:noescape
-func outsideAVX2(values *float64, lower *float64, upper *float64, n int) uint64
+func withinAVX2(values *float64, lower *float64, upper *float64, n int) uint64
 
 //go:noescape
 func sparseRowAVX2(dst *float64, scale float64, x *float64, cols *int32, values *float64, length int, stride int, n int)

@@ -11,9 +11,10 @@ import (
 const (
 	laneRowShift = 9
 	laneRowBytes = 1 << laneRowShift
-	// laneGroup is the number of registers that go through an update together.
-	laneGroup = 4
 )
+
+// laneGroup returns the number of registers that go through an update together.
+func (t *target) laneGroup() int { return max(4, 2*t.perBlock()) }
 
 // pick holds the addresses that belong to the neuron being updated.
 type pick struct {
@@ -27,7 +28,7 @@ func (t *target) updateLanes() {
 		picks, rule := arg("picks"), arg("rule")
 		t.repeat(param("n"), func() {
 			p := nextPick(picks)
-			for offset := 0; offset < laneRowBytes; offset += laneGroup * t.bytes {
+			for offset := 0; offset < laneRowBytes; offset += t.laneGroup() * t.bytes {
 				t.updateGroup(p, rule, offset)
 			}
 		})
@@ -62,7 +63,7 @@ func nextPick(picks reg.Register) pick {
 
 // updateGroup updates the lanes that begin offset bytes into each row.
 func (t *target) updateGroup(p pick, rule reg.Register, offset int) {
-	vs := t.vectors(laneGroup)
+	vs := t.vectors(t.laneGroup())
 	lanes := func(base reg.Register, i int) Mem { return at(base, offset+i*t.bytes) }
 	parameter := func(which, i int) Mem { return lanes(rule, i).Offset(which * laneRowBytes) }
 	eachSource := func(panel string, body func(weight vector, source reg.Register)) {
@@ -99,8 +100,8 @@ func (t *target) updateGroup(p pick, rule reg.Register, offset int) {
 		VADDPD(zeta, eta, v)
 		VMULPD(parameter(ruleGain, i), v, v)
 	}
-	together := laneGroup
-	if !t.wide() {
+	together := 4
+	if t.cramped() {
 		together = 2
 	}
 	for some := range slices.Chunk(vs, together) {

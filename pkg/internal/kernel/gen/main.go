@@ -1,4 +1,4 @@
-// Gen writes the kernels' assembly, for AVX-512 and AVX2 from one description.
+// Gen writes the kernels' assembly, for AVX-512, AVX2 and NEON from one description.
 // Run it with go generate in the folder above.
 package main
 
@@ -7,11 +7,15 @@ import (
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/pass"
 	"github.com/mmcloughlin/avo/reg"
 )
 
 // blockBytes is the size of a block of eight values.
 const blockBytes = 64
+
+// Comparisons, both false for NaN.
+const greaterOrEqual, lessOrEqual = 0x1d, 0x12
 
 type vector = reg.VecVirtual
 
@@ -26,7 +30,11 @@ type target struct {
 
 func main() {
 	ConstraintExpr("!purego")
-	for _, t := range []*target{{name: "AVX512", bytes: 64, interleave: 6}, {name: "AVX2", bytes: 32, interleave: 3}} {
+	for _, t := range []*target{
+		{name: "AVX512", bytes: 64, interleave: 6},
+		{name: "AVX2", bytes: 32, interleave: 3},
+		{name: "NEON", bytes: 16, interleave: 5},
+	} {
 		for _, form := range []panelForm{{}, {coded: true}} {
 			t.project(form)
 			t.integrate(form)
@@ -40,17 +48,23 @@ func main() {
 		t.strips()
 		t.pushNeuron()
 		t.pushOutput()
-		t.outside()
+		t.within()
 		t.sparseRow()
 		if !t.wide() {
 			t.updateAlone()
 			t.sparseProduct()
 		}
 	}
+	pass.Compile = pass.Concat(pass.Compile, pass.Func(writeTheRest))
 	Generate()
 }
 
 func (t *target) wide() bool { return t.bytes == blockBytes }
+
+func (t *target) neon() bool { return t.bytes == 16 }
+
+// cramped reports whether there are 16 vector registers, not 32.
+func (t *target) cramped() bool { return !t.wide() && !t.neon() }
 
 // perBlock returns the number of registers that a block takes.
 func (t *target) perBlock() int { return blockBytes / t.bytes }
@@ -114,6 +128,9 @@ func (t *target) vector() vector {
 	if t.wide() {
 		return ZMM()
 	}
+	if t.neon() {
+		return XMM()
+	}
 	return YMM()
 }
 
@@ -141,8 +158,28 @@ func (t *target) loadBlock(m Mem) []vector {
 
 func (t *target) broadcast(m Mem) vector {
 	v := t.vector()
-	VBROADCASTSD(m, v)
+	if t.neon() {
+		VMOVDDUP(m, v)
+	} else {
+		VBROADCASTSD(m, v)
+	}
 	return v
+}
+
+// horner returns v·x + c, and may use up v. NEON can only add a product to a register.
+func (t *target) horner(v, x vector, c Op) vector {
+	if !t.neon() {
+		VFMADD213PD(c, x, v)
+		return v
+	}
+	sum := t.vector()
+	if IsMem(c) {
+		VMOVUPD(c, sum)
+	} else {
+		VMOVAPD(c, sum)
+	}
+	VFMADD231PD(v, x, sum)
+	return sum
 }
 
 func zero(vs ...vector) {

@@ -43,7 +43,11 @@ func (t *target) multiply() {
 	const params = "c *float64, beta float64, a, b *float64, cStride, aRowStride, aColStride, bStride, rows, cols, depth int"
 	t.function("multiply", params, func() {
 		rowsLeft, a, c := arg("rows"), arg("a"), arg("c")
-		for rows := 8 / t.perBlock(); rows > 0; rows /= 2 {
+		tallest := 8
+		if t.cramped() {
+			tallest = 4
+		}
+		for rows := tallest; rows > 0; rows /= 2 {
 			t.while(rowsLeft, rows, func() {
 				cols, offset := arg("cols"), GP64()
 				XORQ(offset, offset)

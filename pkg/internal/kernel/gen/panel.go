@@ -99,13 +99,18 @@ func (t *target) project(form panelForm) {
 // total stores ((0+4)+(2+6)) + ((1+5)+(3+7)) of the block that begins at acc[0].
 func (t *target) total(acc []vector, dst Mem) {
 	quad, pair := YMM(), XMM()
-	if t.wide() {
+	switch {
+	case t.neon():
+		VADDPD(acc[2], acc[0], quad.AsX())
+		VADDPD(acc[3], acc[1], pair)
+	case t.wide():
 		VEXTRACTF64X4(U8(1), acc[0], quad)
 		VADDPD(quad, acc[0].AsY(), quad)
-	} else {
+		VEXTRACTF128(U8(1), quad, pair)
+	default:
 		VADDPD(acc[1], acc[0], quad)
+		VEXTRACTF128(U8(1), quad, pair)
 	}
-	VEXTRACTF128(U8(1), quad, pair)
 	VADDPD(pair, quad.AsX(), pair)
 	VUNPCKHPD(pair, pair, quad.AsX())
 	VADDSD(quad.AsX(), pair, pair)

@@ -25,7 +25,6 @@ func sigmoidConstant(i int) Mem { return NewDataAddr(Symbol{Name: "·sigmoidCons
 // sigmoid replaces each t by 1/(1+2^t). Each instruction is issued for all of
 // the vectors in turn, so that their long dependency chains overlap.
 func (t *target) sigmoid(r []vector) {
-	const greaterOrEqual = 0x1d // false for NaN
 	upper, lower, infinite := t.constant(upperLimit), t.constant(lowerLimit), t.constant(infinitePower)
 	for i := range r {
 		var above Op = t.vector()
@@ -44,7 +43,7 @@ func (t *target) sigmoid(r []vector) {
 	for i := range r {
 		VSUBPD(odd[i], even[i], r[i])
 		VADDPD(odd[i], even[i], even[i])
-		VFMADD213PD(r[i], power[i], even[i])
+		even[i] = t.horner(even[i], power[i], r[i])
 		VDIVPD(even[i], r[i], r[i])
 	}
 }
@@ -89,14 +88,12 @@ func (t *target) exp2Parts(r []vector) (even, odd, power []vector) {
 	c3, c1 := t.constant(odd3), t.constant(odd1)
 	for i := range r {
 		VADDPD(c3, z[i], odd[i])
-		VFMADD213PD(c1, z[i], odd[i])
+		odd[i] = t.horner(odd[i], z[i], c1)
 		VMULPD(r[i], odd[i], odd[i])
 	}
 	c2, c0 := t.constant(even2), t.constant(even0)
 	for i := range r {
-		even[i] = t.constant(even4)
-		VFMADD213PD(c2, z[i], even[i])
-		VFMADD213PD(c0, z[i], even[i])
+		even[i] = t.horner(t.horner(t.constant(even4), z[i], c2), z[i], c0)
 	}
 	return even, odd, power
 }

@@ -16,33 +16,38 @@ func element(x, cols reg.Register, lane int) Mem {
 	return Mem{Base: x, Index: col, Scale: 8}
 }
 
-// gather loads x at four columns. Single loads beat the gather instruction on
-// most processors, and gain nothing from wider registers.
-func gather(x, cols reg.Register, lane int) vector {
-	v, high := YMM(), XMM()
-	for k, pair := range []Op{v.AsX(), high} {
-		VMOVSD(element(x, cols, lane+2*k), pair)
-		VMOVHPD(element(x, cols, lane+2*k+1), pair, pair)
+// gather loads x at a register's worth of columns. Single loads beat the gather
+// instruction on most processors, and gain nothing from AVX-512.
+func (t *target) gather(x, cols reg.Register, part int) vector {
+	v, high := t.vector(), XMM()
+	for k, pair := range []Op{v.AsX(), high}[:t.bytes/16] {
+		lane := part*t.bytes/8 + 2*k
+		VMOVSD(element(x, cols, lane), pair)
+		VMOVHPD(element(x, cols, lane+1), pair, pair)
 	}
-	VINSERTF128(U8(1), high, v, v)
+	if !t.neon() {
+		VINSERTF128(U8(1), high, v, v)
+	}
 	return v
 }
 
-// scatter stores v in x at four columns.
-func scatter(v vector, x, cols reg.Register, lane int) {
+// scatter is the reverse of gather.
+func (t *target) scatter(v vector, x, cols reg.Register, part int) {
 	high := XMM()
-	VEXTRACTF128(U8(1), v, high)
-	for k, pair := range []Op{v.AsX(), high} {
-		VMOVSD(pair, element(x, cols, lane+2*k))
-		VMOVHPD(pair, element(x, cols, lane+2*k+1))
+	if !t.neon() {
+		VEXTRACTF128(U8(1), v, high)
+	}
+	for k, pair := range []Op{v.AsX(), high}[:t.bytes/16] {
+		lane := part*t.bytes/8 + 2*k
+		VMOVSD(pair, element(x, cols, lane))
+		VMOVHPD(pair, element(x, cols, lane+1))
 	}
 }
 
 // addScaled adds scale·sums to the values from dst on.
 func (t *target) addScaled(dst Mem, scale vector, sums []vector) {
 	for i, sum := range sums {
-		VFMADD213PD(dst.Offset(i*t.bytes), scale, sum)
-		VMOVUPD(sum, dst.Offset(i*t.bytes))
+		VMOVUPD(t.horner(sum, scale, dst.Offset(i*t.bytes)), dst.Offset(i*t.bytes))
 	}
 }
 
@@ -51,7 +56,7 @@ func (t *target) sparseProduct() {
 		dst, x, cols, values, order, depths := arg("dst"), arg("x"), arg("cols"), arg("values"), arg("order"), arg("depths")
 		scale := t.broadcast(param("scale"))
 		t.repeat(param("blocks"), func() {
-			sums, depth, banded := t.vectors(2), GP64(), GP64()
+			sums, depth, banded := t.vectors(t.perBlock()), GP64(), GP64()
 			zero(sums...)
 			MOVLQSX(at(depths, 0), depth)
 			MOVQ(depth, banded)
@@ -70,10 +75,14 @@ func (t *target) sparseProduct() {
 				accumulate(func() []vector { return t.loadBlock(element(x, cols, 0)) })
 				t.addScaled(element(dst, order, 0), scale, sums)
 			}, func() {
-				accumulate(func() []vector { return []vector{gather(x, cols, 0), gather(x, cols, 4)} })
-				for half, sum := range sums {
-					VFMADD213PD(gather(dst, order, 4*half), scale, sum)
-					scatter(sum, dst, order, 4*half)
+				accumulate(func() (parts []vector) {
+					for part := range sums {
+						parts = append(parts, t.gather(x, cols, part))
+					}
+					return parts
+				})
+				for part, sum := range sums {
+					t.scatter(t.horner(sum, scale, t.gather(dst, order, part)), dst, order, part)
 				}
 			})
 			advance(colBytes, order)

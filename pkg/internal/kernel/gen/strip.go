@@ -25,8 +25,7 @@ func (t *target) strips() {
 		factors, dust := t.loadBlock(at(arg("values"), 0)), t.broadcast(NewDataAddr(Symbol{Name: "·dust"}, 0))
 		t.eachStripRow(func(_ int, row, _ Mem) {
 			for half, factor := range factors {
-				v := t.load(row.Offset(half * t.bytes))
-				VFMADD213PD(dust, factor, v)
+				v := t.horner(t.load(row.Offset(half*t.bytes)), factor, dust)
 				VSUBPD(dust, v, v)
 				VMOVUPD(v, row.Offset(half*t.bytes))
 			}

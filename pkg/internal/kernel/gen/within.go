@@ -6,10 +6,9 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// outside goes from the last vector to the first, shifting the mask up.
-func (t *target) outside() {
-	const notGreaterOrEqual, notLessOrEqual = 0x19, 0x16 // both true for NaN
-	t.functionOf("outside", "func(values, lower, upper *float64, n int) uint64", func() {
+// within goes from the last vector to the first, shifting the mask up.
+func (t *target) within() {
+	t.functionOf("within", "func(values, lower, upper *float64, n int) uint64", func() {
 		values, lower, upper, n, mask := arg("values"), arg("lower"), arg("upper"), arg("n"), GP64()
 		XORQ(mask, mask)
 		t.while(n, t.bytes/8, func() {
@@ -19,13 +18,13 @@ func (t *target) outside() {
 			if t.wide() {
 				below, above = K(), K()
 			}
-			VCMPPD(U8(notGreaterOrEqual), last(lower), v, below)
-			VCMPPD(U8(notLessOrEqual), last(upper), v, above)
+			VCMPPD(U8(greaterOrEqual), last(lower), v, above)
+			VCMPPD(U8(lessOrEqual), last(upper), v, below)
 			if t.wide() {
-				KORB(below, above, above)
+				KANDB(below, above, above)
 				KMOVB(above, found.As32())
 			} else {
-				VORPD(below, above, above)
+				VANDPD(below, above, above)
 				VMOVMSKPD(above, found.As32())
 			}
 			SHLQ(U8(t.bytes/8), mask)
