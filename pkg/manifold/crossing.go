@@ -5,8 +5,6 @@ import (
 	"context"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // segment is a straight piece of a grown branch, with the seeds of its ends.
@@ -20,8 +18,8 @@ type segment struct {
 type crossing struct {
 	offsets [2]float64
 	steps   [2]int
-	// gap is the distance between the branches in the other coordinates.
-	gap float64
+	// rank orders the crossings: the lowest is tried first.
+	rank float64
 }
 
 // appendSegments leaves out the jumps of a curve, which are not part of it.
@@ -39,8 +37,8 @@ func (r rule) appendSegments(segments []segment, c Curve, spacing float64) []seg
 }
 
 // crossings counts the crossings of two sets of segments in two coordinates, and
-// returns the best of them: by gap, and then by the number of steps.
-func (r rule) crossings(ctx context.Context, segments [2][]segment, axes [2]int, keep int) (best []crossing, count int, err error) {
+// returns the best of them: by rank, and then by the number of steps.
+func (r rule) crossings(ctx context.Context, segments [2][]segment, axes [2]int, keep int, rank func(crossing) float64) (best []crossing, count int, err error) {
 	grid := r.newGrid(segments, axes)
 	members := map[cell][]int{}
 	for j, s := range segments[1] {
@@ -49,7 +47,7 @@ func (r rule) crossings(ctx context.Context, segments [2][]segment, axes [2]int,
 	}
 	trim := func() {
 		slices.SortStableFunc(best, func(a, b crossing) int {
-			return cmp.Or(cmp.Compare(a.gap, b.gap), cmp.Compare(a.steps[0]+a.steps[1], b.steps[0]+b.steps[1]))
+			return cmp.Or(cmp.Compare(a.rank, b.rank), cmp.Compare(a.steps[0]+a.steps[1], b.steps[0]+b.steps[1]))
 		})
 		best = best[:min(keep, len(best))]
 	}
@@ -63,6 +61,7 @@ func (r rule) crossings(ctx context.Context, segments [2][]segment, axes [2]int,
 			for _, j := range members[c] {
 				if found, ok := r.cross(&a, &segments[1][j], axes); ok {
 					count++
+					found.rank = rank(found)
 					best = append(best, found)
 				}
 			}
@@ -89,13 +88,9 @@ func (r rule) cross(a, b *segment, axes [2]int) (crossing, bool) {
 	if slices.Equal(a.from, b.from) || slices.Equal(a.from, b.to) || slices.Equal(a.to, b.from) {
 		return crossing{}, false // neighbours on one branch, or two branches at their periodic point
 	}
-	floats.AddScaled(apart, u, b.span)
-	floats.AddScaled(apart, -t, a.span)
-	apart[i], apart[j] = 0, 0
 	return crossing{
 		offsets: [2]float64{a.offsets[0] + t*(a.offsets[1]-a.offsets[0]), b.offsets[0] + u*(b.offsets[1]-b.offsets[0])},
 		steps:   [2]int{a.steps, b.steps},
-		gap:     norm(apart),
 	}, true
 }
 

@@ -3,6 +3,8 @@ package manifold_test
 import (
 	"errors"
 	"math"
+	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -168,6 +170,43 @@ func TestSearchInT1(t *testing.T) {
 		if mirrors != 1 {
 			t.Errorf("the intersection at kr = %v has %d mirror images", x.Values, mirrors)
 		}
+	}
+}
+
+// The gap in z at this root's crossing is wider than at 1,300 others, though few
+// roots are nearer in kr.
+func TestSearchFindsEveryRootWithinItsReach(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+	want := meetT1(t, false)
+	s := manifold.SearchSettings{Grow: manifold.GrowSettings{Length: 300}, Within: 2e-6}
+	found := must(manifold.Search(t.Context(), t1, atD, atTD, []string{"kr"}, s))(t)
+	i := slices.IndexFunc(found.Intersections, func(x manifold.Intersection) bool { return floats.EqualApprox(x.Point, want.Point, 1e-6) })
+	if i < 0 || found.Reach < s.Within {
+		t.Fatalf("the root is number %d of %d, and Reach is %g", i, len(found.Intersections), found.Reach)
+	}
+	x := found.Intersections[i]
+	near(t, "kr", x.Values[0], 0.8778018634405521, 1e-10)
+	if m, n := x.Legs[0].Seed.Steps, x.Legs[1].Seed.Steps; m != 60 || n != 44 {
+		t.Errorf("the legs have %d and %d steps, want 60 and 44", m, n)
+	}
+	t.Log(found.Tried, "of", found.Crossings, "crossings gave", len(found.Intersections), "roots, of which this is number", i+1)
+}
+
+// The roots of squares have p² + q² = 1, ½ or 2, and the first is the nearest.
+func TestSearchSaysWhatItLeftOut(t *testing.T) {
+	m, first, second := squares(3)
+	s := manifold.SearchSettings{Grow: manifold.GrowSettings{Length: 8}, Candidates: 1}
+	found := must(manifold.Search(t.Context(), m, first, second, []string{"p"}, s))(t)
+	near(t, "p", found.Intersections[0].Values[0], 0.8, 1e-6)
+	if math.IsInf(found.Reach, 0) || !strings.Contains(strings.Join(found.Warnings, ""), "only 1 of the") {
+		t.Errorf("Reach is %g, and the warnings are %q", found.Reach, found.Warnings)
+	}
+	s.Candidates, s.Within = 0, 0.1
+	found = must(manifold.Search(t.Context(), m, first, second, []string{"p"}, s))(t)
+	if len(found.Intersections) != 1 || found.Reach < 0.1 || found.Tried == found.Crossings {
+		t.Errorf("got %d roots from %d of %d crossings, with Reach %g", len(found.Intersections), found.Tried, found.Crossings, found.Reach)
 	}
 }
 

@@ -8,11 +8,14 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/solve"
 )
+
+const maxCandidates = 1 << 20
 
 // SearchSettings says where [Search] looks.
 type SearchSettings struct {
@@ -21,13 +24,18 @@ type SearchSettings struct {
 	// Coordinates are the two in which crossings are sought. nil means 0 and 1.
 	// Choose two in which both branches are spread out.
 	Coordinates []int
-	// Candidates is the number of crossings to polish, at most 2²⁰. 0 means 50.
+	// Candidates is the most crossings to polish, at most 2²⁰. 0 means 50, or
+	// no limit if Within is set.
 	Candidates int
 	// Tolerance and MaxIterations are as in [Settings].
 	Tolerance     float64
 	MaxIterations int
 	// Progress, if set, is called after each candidate.
 	Progress func(done, total int)
+	// Within, if set, asks for the roots within this distance of the map's
+	// parameter values. A prediction is rough, so every crossing whose root is
+	// predicted within twice the distance is polished.
+	Within float64
 }
 
 // SearchResult holds the intersections that [Search] found.
@@ -40,14 +48,18 @@ type SearchResult struct {
 	Crossings, Tried int
 	// Warnings says why the search may have missed intersections.
 	Warnings []string
+	// Reach is the largest Within that the search has covered. It is +Inf if
+	// every crossing was tried.
+	Reach float64
 }
 
 // Search finds intersections of two α-branches near the parameter values of m,
 // with no guess. free names Dim−2 parameters. The two branches may be the same.
 //
 // It grows both branches, on both sides where the multiplier is negative, and
-// finds where they cross in two coordinates. The crossings with the smallest gaps
-// in the other coordinates are polished by multiple shooting. The images of an
+// finds where they cross in two coordinates. For each crossing, one Newton step
+// predicts how far the parameters must move to close the gap in the other
+// coordinates, and the nearest are polished by multiple shooting. The images of an
 // intersection are intersections too, so each is traced back to the step at which
 // the legs first meet. Roots whose seeds are not on the true branches are dropped.
 //
@@ -80,17 +92,24 @@ func Search(ctx context.Context, m dyn.Map, first, second Branch, free []string,
 			segments[i] = r.appendSegments(segments[i], curve, cmp.Or(s.Grow.Spacing, defaultSpacing))
 		}
 	}
-	candidates, count, err := r.crossings(ctx, segments, [2]int(s.Coordinates), s.Candidates)
+	shift, err := r.shiftPredictor(ctx, positions, branches)
+	if err != nil {
+		return SearchResult{}, fmt.Errorf("manifold: %w", err)
+	}
+	candidates, count, err := r.crossings(ctx, segments, [2]int(s.Coordinates), s.Candidates+1, shift)
 	if err != nil {
 		return SearchResult{}, err
 	}
-	result.Crossings, result.Tried = count, len(candidates)
+	candidates = result.choose(candidates, count, s)
+	failed := 0
 	for i, c := range candidates {
 		sys, err := newSystem(r, positions, c.steps, branches)
 		if err != nil {
 			return SearchResult{}, err
 		}
-		if x, ok := sys.firstMeeting(ctx, c.offsets, newton); ok && !slices.ContainsFunc(result.Intersections, x.same) {
+		if x, ok := sys.firstMeeting(ctx, c.offsets, newton); !ok {
+			failed++
+		} else if !slices.ContainsFunc(result.Intersections, x.same) {
 			x.Legs[0].Seed.rescale(first.Direction)
 			x.Legs[1].Seed.rescale(second.Direction)
 			result.Intersections = append(result.Intersections, x)
@@ -109,8 +128,60 @@ func Search(ctx context.Context, m dyn.Map, first, second Branch, free []string,
 	if len(result.Intersections) == 0 {
 		result.Warnings = append(result.Warnings, fmt.Sprintf("no intersection came of %d crossings, of which %d were tried; "+
 			"grow the branches farther, or change Coordinates or Candidates", count, len(candidates)))
+	} else if failed > 0 {
+		result.Warnings = append(result.Warnings, fmt.Sprintf("%d of the %d crossings that were tried led to no root on the true branches; "+
+			"they may from a finer Spacing, or from nearer parameter values", failed, len(candidates)))
 	}
 	return result, nil
+}
+
+// choose returns the crossings to polish, and records what that leaves out.
+func (result *SearchResult) choose(best []crossing, count int, s SearchSettings) []crossing {
+	const margin = 2
+	wanted := func(i int) bool { return i < len(best) && (s.Within == 0 || best[i].rank <= margin*s.Within) }
+	for result.Tried < s.Candidates && wanted(result.Tried) {
+		result.Tried++
+	}
+	result.Crossings, result.Reach = count, math.Inf(1)
+	if result.Tried < len(best) {
+		result.Reach = best[result.Tried].rank / margin
+	}
+	if wanted(result.Tried) {
+		advice := "; raise Candidates"
+		if result.Reach > 0 {
+			advice = fmt.Sprintf(", so roots more than %.2g from the parameter values may be left out; set Within, or raise Candidates", result.Reach)
+		}
+		result.Warnings = append(result.Warnings, fmt.Sprintf("only %d of the %d crossings were tried%s", result.Tried, count, advice))
+	}
+	return best[:result.Tried]
+}
+
+// shiftPredictor returns a function that gives, to first order, how far the free
+// parameters must move to make a crossing an intersection. The gap between the
+// branches is no guide to that, as the rates at which gaps close differ by many
+// orders of magnitude.
+func (r rule) shiftPredictor(ctx context.Context, free []int, branches [2]localBranch) (func(crossing) float64, error) {
+	if len(free) == 0 {
+		return func(crossing) float64 { return 0 }, nil
+	}
+	var atPoint [2]*mat.Dense // the seeds are so near their periodic points that one value serves all
+	for leg, o := range branches {
+		var err error
+		if atPoint[leg], err = r.seedDerivatives(ctx, o, 0, free); err != nil {
+			return nil, err
+		}
+	}
+	return func(c crossing) float64 {
+		s := system{r, free, c.steps, branches}
+		u := s.interpolatedLegs(c.offsets)
+		jacobian := s.carryToMeeting(instance{r, branches}, u, [2]*mat.Dense{mat.DenseCopyOf(atPoint[0]), mat.DenseCopyOf(atPoint[1])})
+		lengths := unitColumns(jacobian)
+		step := mat.NewVecDense(r.Dim, r.gap(s.point(u, 0, c.steps[0]), s.point(u, 1, c.steps[1])))
+		if err := step.SolveVec(jacobian, step); err != nil || !finite(step.RawVector().Data) {
+			return math.MaxFloat64
+		}
+		return norm(floats.DivTo(lengths, step.RawVector().Data, lengths)[2:])
+	}, nil
 }
 
 func (s SearchSettings) withDefaults(dim int) (SearchSettings, error) {
@@ -120,8 +191,12 @@ func (s SearchSettings) withDefaults(dim int) (SearchSettings, error) {
 	if c := s.Coordinates; len(c) != 2 || c[0] == c[1] || slices.Min(c) < 0 || slices.Max(c) >= dim {
 		return s, fmt.Errorf("manifold: Coordinates is %v; it must be two different numbers from 0 to %d", c, dim-1)
 	}
-	if err := check.First("manifold", check.NonNegative("Candidates", s.Candidates), check.AtMost("Candidates", s.Candidates, 1<<20)); err != nil {
+	if err := check.First("manifold", check.NonNegative("Candidates", s.Candidates), check.AtMost("Candidates", s.Candidates, maxCandidates),
+		check.NonNegative("Within", s.Within)); err != nil {
 		return s, err
+	}
+	if s.Within > 0 {
+		s.Candidates = cmp.Or(s.Candidates, maxCandidates)
 	}
 	s.Candidates = cmp.Or(s.Candidates, 50)
 	return s, nil

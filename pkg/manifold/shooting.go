@@ -145,19 +145,27 @@ func (r rule) seedDerivatives(ctx context.Context, o localBranch, offset float64
 // meetingJacobian returns the derivatives, in the reduced unknowns, of the gap
 // between the ends of the legs in u.
 func (s *system) meetingJacobian(ctx context.Context, here instance, u []float64) (*mat.Dense, error) {
-	jacobian := mat.NewDense(s.Dim, 2+len(s.free), nil)
-	for leg, sign := range [2]float64{1, -1} {
-		d, err := here.seedDerivatives(ctx, here.branches[leg], u[s.offsetIndex(leg)], s.free)
-		if err != nil {
+	var atSeeds [2]*mat.Dense
+	for leg, o := range here.branches {
+		var err error
+		if atSeeds[leg], err = here.seedDerivatives(ctx, o, u[s.offsetIndex(leg)], s.free); err != nil {
 			return nil, err
 		}
-		d = s.propagate(here, u, leg, d, s.free)
+	}
+	return s.carryToMeeting(here, u, atSeeds), nil
+}
+
+// carryToMeeting is meetingJacobian, from the seeds' derivatives, which it overwrites.
+func (s *system) carryToMeeting(here instance, u []float64, atSeeds [2]*mat.Dense) *mat.Dense {
+	jacobian := mat.NewDense(s.Dim, 2+len(s.free), nil)
+	for leg, sign := range [2]float64{1, -1} {
+		d := s.propagate(here, u, leg, atSeeds[leg], s.free)
 		for i := range s.Dim {
 			jacobian.Set(i, leg, sign*d.At(i, 0))
 			floats.AddScaled(jacobian.RawRowView(i)[2:], sign, d.RawRowView(i)[1:])
 		}
 	}
-	return jacobian, nil
+	return jacobian
 }
 
 // propagate takes d, which it overwrites, from the start of a leg to its end.
