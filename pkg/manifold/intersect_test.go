@@ -175,7 +175,7 @@ func TestSearchInT1(t *testing.T) {
 
 // The gap in z at this root's crossing is wider than at 1,300 others, though few
 // roots are nearer in kr.
-func TestSearchFindsEveryRootWithinItsReach(t *testing.T) {
+func TestSearchRanksByTheChangeOfParameters(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow")
 	}
@@ -191,7 +191,9 @@ func TestSearchFindsEveryRootWithinItsReach(t *testing.T) {
 	if m, n := x.Legs[0].Seed.Steps, x.Legs[1].Seed.Steps; m != 60 || n != 44 {
 		t.Errorf("the legs have %d and %d steps, want 60 and 44", m, n)
 	}
-	t.Log(found.Tried, "of", found.Crossings, "crossings gave", len(found.Intersections), "roots, of which this is number", i+1)
+	for _, x := range found.Intersections {
+		near(t, "the residual", x.Residual, 0, 1e-12)
+	}
 }
 
 // The roots of squares have p² + q² = 1, ½ or 2, and the first is the nearest.

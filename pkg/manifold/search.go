@@ -48,8 +48,8 @@ type SearchResult struct {
 	Crossings, Tried int
 	// Warnings says why the search may have missed intersections.
 	Warnings []string
-	// Reach is the largest Within that the search has covered. It is +Inf if
-	// every crossing was tried.
+	// Reach is the largest Within that would have tried no more crossings. It is
+	// +Inf if every crossing was tried.
 	Reach float64
 }
 
@@ -204,7 +204,7 @@ func (s SearchSettings) withDefaults(dim int) (SearchSettings, error) {
 
 // firstMeeting polishes a guess, and cuts off the steps that the legs share.
 func (s *system) firstMeeting(ctx context.Context, offsets [2]float64, newton solve.Settings) (Intersection, bool) {
-	root, err := solve.Newton(ctx, s.multipleShooting(ctx), s.interpolatedLegs(offsets), newton)
+	root, err := converge(ctx, s.multipleShooting(ctx), s.interpolatedLegs(offsets), newton)
 	if err != nil {
 		return Intersection{}, false
 	}
@@ -213,7 +213,7 @@ func (s *system) firstMeeting(ctx context.Context, offsets [2]float64, newton so
 	for shared := s.sharedSteps(root.X); shared > 0; shared = s.sharedSteps(root.X) {
 		short, cut := &system{s.rule, s.free, [2]int{s.steps[0] - shared, s.steps[1] - shared}, s.anchors}, shared*s.Dim
 		u := slices.Concat(root.X[:s.offsetIndex(1)-cut], root.X[s.offsetIndex(1):s.offsetIndex(2)-cut], s.params(root.X))
-		earlier, err := solve.Newton(ctx, short.multipleShooting(ctx), u, newton)
+		earlier, err := converge(ctx, short.multipleShooting(ctx), u, newton)
 		if err != nil {
 			break
 		}

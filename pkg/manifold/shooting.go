@@ -291,7 +291,29 @@ func (s *system) polish(ctx context.Context, reduced []float64, newton solve.Set
 	if err != nil {
 		return solve.Root{}, err
 	}
-	return solve.Newton(ctx, s.multipleShooting(ctx), s.shoot(here, reduced), newton)
+	return converge(ctx, s.multipleShooting(ctx), s.shoot(here, reduced), newton)
+}
+
+// converge is Newton's method, and then full steps for as long as they lower the
+// residual. Where the legs magnify rounding, the test on the size of the steps
+// ends the iteration one step early.
+func converge(ctx context.Context, equations solve.System, guess []float64, newton solve.Settings) (solve.Root, error) {
+	root, err := solve.Newton(ctx, equations, guess, newton)
+	var jacobian solve.Matrix
+	var factors solve.Factors
+	for f := make([]float64, len(guess)); err == nil && root.Residual > 0x1p-46*solve.MaxNorm(root.X); root.Iterations++ {
+		jacobian.Reset(len(f))
+		if equations(f, &jacobian, root.X); !factors.Factor(ctx, &jacobian, nil) {
+			break
+		}
+		next := make([]float64, len(f))
+		factors.Solve(next, f)
+		if equations(f, nil, floats.SubTo(next, root.X, next)); !(solve.MaxNorm(f) < root.Residual/2) {
+			break
+		}
+		root.X, root.Residual = next, solve.MaxNorm(f)
+	}
+	return root, err
 }
 
 // failure words a multiple-shooting error.
