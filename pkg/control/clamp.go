@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/kernel"
 )
 
 // Variable is one of a neuron's two internal states.
@@ -53,12 +54,7 @@ func (c Clamp) due(u *Update) []float64 {
 }
 
 // Act implements [Controller].
-func (c Clamp) Act(u *Update) {
-	values := c.due(u)
-	for i, v := range values {
-		values[i] = max(-c.Limit, min(v, c.Limit))
-	}
-}
+func (c Clamp) Act(u *Update) { kernel.Clamp(c.due(u), c.Limit) }
 
 // Tangent implements [Differentiable]. A value that is cut has zero derivative.
 func (c Clamp) Tangent(u *Update, d *Perturbation) {

@@ -10,18 +10,16 @@ import (
 	"example.org/itinera/pkg/pattern"
 )
 
-// fewestLanes is the number of networks from which a full set of vector lanes
-// is quicker than running each alone.
-const fewestLanes = 3
-
 // Batch advances many networks of one size together. Each, called a lane, has
 // the same bits as it would have alone.
 //
-// Free, undriven, asynchronous networks with the same Order, and the same Weights but for
-// their scale, share vector registers, 64 at a time, which is about twenty times
-// as fast. They may differ in everything else. Any others take their steps one
-// after another, as do those with sparse weights, another Activation, or
-// parameters other than the bias for each neuron.
+// Networks with the same Order, and the same Weights but for their scale, share
+// vector registers, 64 at a time, which is up to twenty times as fast. They may be
+// free, or under a [control.Clamp] or a [control.DelayFeedback], and may differ in
+// every parameter. The rest take their steps one after another: those with another
+// controller, a drive, sparse weights, another Activation, or parameters other than
+// the bias for each neuron, and synchronous ones of more than 35 neurons, which fill
+// the registers by themselves.
 type Batch struct {
 	places   []place
 	packs    []*pack
@@ -86,7 +84,7 @@ func newBatch(nets []*Network) (*Batch, error) {
 	}
 	for _, group := range groups {
 		for lanes := range slices.Chunk(group, kernel.Lanes) {
-			if len(lanes) >= fewestLanes {
+			if len(lanes) >= fewestLanes(nets[lanes[0]]) {
 				b.packs = append(b.packs, b.newPack(lanes))
 			}
 		}
@@ -97,12 +95,11 @@ func newBatch(nets []*Network) (*Batch, error) {
 // join adds a lane to the group with which it can share registers, if it can.
 func (b *Batch) join(groups [][]int, lane int) [][]int {
 	net := b.places[lane].net
-	if !net.schedule.order.asynchronous || !net.fused() || net.driving != nil || net.size*kernel.Lanes > maxValues/4 {
+	if !packable(net) {
 		return groups
 	}
 	for g, group := range groups {
-		if other := b.places[group[0]].net; other.time == net.time && other.schedule.order.equal(net.schedule.order) &&
-			slices.Equal(other.schedule.waiting, net.schedule.waiting) && other.wiring.equal(net.wiring) {
+		if other := b.places[group[0]].net; sharePack(net, other) {
 			net.wiring, groups[g] = other.wiring, append(group, lane)
 			return groups
 		}
@@ -193,13 +190,11 @@ func (b *Batch) OutputLevels(lane int) (off, on float64) { return b.places[lane]
 
 // StateTo copies the state of one lane into dst, which has Dim elements.
 func (b *Batch) StateTo(dst []float64, lane int) {
-	place, size := b.places[lane], b.Size()
-	if place.pack == nil {
+	if place := b.places[lane]; place.pack == nil {
 		place.net.StateTo(dst)
-		return
+	} else {
+		place.pack.stateTo(dst, place.slot)
 	}
-	unpack(dst[:size], place.pack.neurons.Eta, place.slot)
-	unpack(dst[size:2*size], place.pack.neurons.Zeta, place.slot)
 }
 
 // System is [Batch.Network], and makes a batch a [dyn.Ensemble].
@@ -213,11 +208,8 @@ func (b *Batch) Network(lane int) *Network {
 	if p == nil || p.time == net.time {
 		return net
 	}
-	unpack(net.neurons.Eta[:net.size], p.neurons.Eta, place.slot)
-	unpack(net.neurons.Zeta[:net.size], p.neurons.Zeta, place.slot)
-	unpack(net.outputs.at(0)[:net.size], p.neurons.X, place.slot)
-	unpack(net.overlaps, p.neurons.Sources, place.slot)
+	p.eachRow(net, func(rows, values []float64) { unpack(values, rows, place.slot) })
 	net.schedule.copyFrom(&p.schedule)
-	net.time, net.outputs.known = p.time, 0
+	net.time, net.outputs.known = p.time, p.outputs.known
 	return net
 }

@@ -44,6 +44,9 @@ func wantLanesAsAlone(t *testing.T, name string, configs []network.Config, steps
 				got = append(got, projections[q*batch.Len()+lane])
 			}
 			wantSameBits(t, what, got, want)
+			state := make([]float64, batch.Dim())
+			batch.StateTo(state, lane)
+			wantSameBits(t, what+", state", state[:net.Dim()], net.State())
 			taken, twin := batch.Network(lane), net.Clone()
 			taken.Advance(10)
 			twin.Advance(10)
@@ -73,12 +76,58 @@ func TestLanesHaveTheBitsOfLoneNetworks(t *testing.T) {
 	}
 }
 
-func TestLanesTakeAnyWeights(t *testing.T) {
+func TestLanesTakeAnyWeightsOrderAndController(t *testing.T) {
 	for _, s := range specimens() {
-		if s.picks != nil && s.config.Control == nil {
-			configs := slices.Repeat([]network.Config{s.config}, 4)
-			configs[2].Kr, configs[2].Krs = 0.7, nil
-			wantLanesAsAlone(t, s.name, configs, 260)
+		lanes, steps := 4, 260
+		if s.picks == nil { // synchronous networks share registers only in numbers
+			lanes, steps = 64, 5
+		}
+		configs := slices.Repeat([]network.Config{s.config}, lanes)
+		configs[2].Kr, configs[2].Krs = 0.7, nil
+		wantLanesAsAlone(t, s.name, configs, steps)
+	}
+}
+
+func TestEachLaneHasItsOwnController(t *testing.T) {
+	for _, size := range []int{2, 9} {
+		for _, order := range []network.Order{{}, network.RandomOrder(1)} {
+			var configs []network.Config
+			for lane := range 260 {
+				c, level := chaotic(size, 2), 0.002*float64(lane)
+				c.Order, c.Control = order, []control.Controller{
+					nil, control.Clamp{Limit: level, Every: lane % 4}, control.Clamp{Limit: level, Every: 3, Variable: control.Eta},
+					control.DelayFeedback{Gain: level, Decay: 0.9 - level, Delay: lane % 2 * 11},
+				}[lane%5%4]
+				configs = append(configs, c)
+			}
+			wantLanesAsAlone(t, fmt.Sprint(size, " neurons"), configs, 300)
+		}
+	}
+}
+
+func TestASynchronousLaneKeepsItsPastOutputs(t *testing.T) {
+	config, feedback := chaotic(9, 2), control.DelayFeedback{Gain: 0.3, Delay: 8}
+	batch, alone := must(network.NewBatch(slices.Repeat([]network.Config{config}, 64))), must(network.New(config))
+	batch.Advance(13)
+	alone.Advance(13)
+	taken := batch.Network(5)
+	for _, net := range []*network.Network{taken, alone} {
+		if err := net.SetControl(feedback); err != nil {
+			t.Fatal(err)
+		}
+	}
+	wantSameBits(t, "the state", taken.State(), alone.State())
+}
+
+func BenchmarkLanes(b *testing.B) {
+	for _, size := range []int{2, 8, 16, 32} {
+		for name, c := range map[string]control.Controller{"free": nil, "clamp": control.Clamp{Limit: 5, Every: 5}, "feedback": control.DelayFeedback{Gain: 0.1, Delay: 1}} {
+			config := chaotic(size, 2)
+			config.Control = c
+			b.Run(fmt.Sprintf("N=%d/%s/alone", size, name), func(b *testing.B) { must(network.New(config)).Advance(b.N) })
+			b.Run(fmt.Sprintf("N=%d/%s/batch", size, name), func(b *testing.B) {
+				must(network.NewBatch(slices.Repeat([]network.Config{config}, 64))).Advance(b.N / 64)
+			})
 		}
 	}
 }

@@ -58,6 +58,10 @@ type Config struct {
 	// History is the number of past outputs kept for a controller with a delay
 	// that is switched on later. 0 means 8. The delay of Control is always kept.
 	History int
+	// ReducedTangent keeps the reduced tangent of [Network.Linearize] under a Clamp
+	// on ζ, DelayFeedback and Pinning. A long spectrum is then several times as
+	// quick. Its exponents agree with the default's within their errors, not bit for bit.
+	ReducedTangent bool
 }
 
 func (c *Config) validate(n int) error {

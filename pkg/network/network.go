@@ -28,6 +28,8 @@ type Network struct {
 	driving  *driving  // nil without a drive
 	time     int
 	tangent  *tangent // StepTangent's work space
+	// reduceControlled is Config.ReducedTangent.
+	reduceControlled bool
 }
 
 // New returns the network that c describes, at time 0.
@@ -53,7 +55,7 @@ func New(c Config) (*Network, error) {
 	kernel.NoteMissingFMA()
 	padded := kernel.Pad(w.size)
 	n := &Network{
-		size: w.size, epsilon: c.Epsilon, steering: steering, variety: newVariety(&c, w.size),
+		size: w.size, epsilon: c.Epsilon, steering: steering, variety: newVariety(&c, w.size), reduceControlled: c.ReducedTangent,
 		rule: kernel.Rule{Kf: c.Kf, Kr: c.Kr, MinusAlpha: -c.Alpha, Gain: kernel.Gain(c.Epsilon)},
 		neurons: kernel.Neurons{
 			Eta: kernel.Aligned(padded), Zeta: kernel.Aligned(padded), Bias: biasVector(c.Bias, c.Biases, w.size),

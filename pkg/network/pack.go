@@ -1,8 +1,23 @@
 package network
 
 import (
+	"cmp"
+	"math"
+	"slices"
+
+	"example.org/itinera/pkg/control"
 	"example.org/itinera/pkg/internal/kernel"
 )
+
+// fewestLanes returns the number of networks like n from which a full set of vector
+// lanes is quicker than running each alone. A synchronous network fills registers
+// with its own neurons, so that from 36 of them on, no number is enough.
+func fewestLanes(n *Network) int {
+	if n.schedule.order.asynchronous {
+		return 3
+	}
+	return 12 + 3*n.size/2
+}
 
 // pack is up to kernel.Lanes networks of a batch, side by side in registers.
 type pack struct {
@@ -12,40 +27,194 @@ type pack struct {
 	neurons  kernel.LaneNeurons
 	schedule schedule
 	time     int
+	// outputs has the past of neurons.X, unless the networks are free and asynchronous.
+	outputs history
+	steered bool
+	clamps  map[int]*clampedSlots // by their interval
+	delay   int
+	// A synchronous step updates everyNeuron through a wiring that leaves the
+	// overlaps frozen, and only then sums them.
+	everyNeuron []int32
+	frozen      kernel.Wiring
+	partial     []float64
+}
+
+// clampedSlots lists the clamps that are due at the same times.
+type clampedSlots struct {
+	slots  []int
+	clamps []control.Clamp
+	set    bool // in the rule's bounds
+}
+
+// packable reports whether the kernels can step n in a lane.
+func packable(n *Network) bool {
+	if n.variety != nil || n.wiring.links != nil || n.driving != nil || fewestLanes(n) > kernel.Lanes ||
+		n.size*kernel.Lanes > maxValues/(4+pastInPack(n)) {
+		return false
+	}
+	if n.steering == nil {
+		return true
+	}
+	clamp, clamped := n.steering.controller.(control.Clamp)
+	return clamped && clamp.Limit > 0 || is[control.DelayFeedback](n.steering.controller)
+}
+
+// pastInPack returns the number of output vectors that a pack keeps for n.
+func pastInPack(n *Network) int {
+	if n.schedule.order.asynchronous && n.steering == nil {
+		return 0
+	}
+	return n.outputs.slots
+}
+
+// sharePack reports whether two packable networks can be in one pack.
+func sharePack(a, b *Network) bool {
+	return a.time == b.time && a.steering.rowCount() == b.steering.rowCount() && a.steering.delay() == b.steering.delay() &&
+		pastInPack(a) == pastInPack(b) && (pastInPack(a) == 0 || a.outputs.known == b.outputs.known) &&
+		a.schedule.order.equal(b.schedule.order) && slices.Equal(a.schedule.waiting, b.schedule.waiting) && a.wiring.equal(b.wiring)
 }
 
 func (b *Batch) newPack(lanes []int) *pack {
 	first := b.places[lanes[0]].net
 	rows := func(n int) []float64 { return kernel.Aligned(n * kernel.Lanes) }
 	p := &pack{
-		lanes: lanes, wiring: first.wiring, time: first.time, rule: kernel.NewLaneRule(),
+		lanes: lanes, wiring: first.wiring, time: first.time, rule: kernel.NewLaneRule(), delay: first.steering.delay(),
 		neurons: kernel.LaneNeurons{Eta: rows(first.size), Zeta: rows(first.size), Bias: rows(first.size), X: rows(first.size)},
+		clamps:  map[int]*clampedSlots{},
+	}
+	if slots := pastInPack(first); slots > 0 {
+		p.outputs = history{data: rows(slots * first.size), width: len(p.neurons.X), slots: slots, known: first.outputs.known}
+		p.neurons.X = p.outputs.at(0)
 	}
 	p.neurons.Sources = p.neurons.X
 	if p.wiring.lowRank() {
 		p.neurons.Sources = rows(p.wiring.Read.Rows)
 	}
-	p.schedule.copyFrom(&first.schedule)
+	if first.steering.rowCount() > 0 {
+		p.neurons.Input = rows(first.size)
+	}
+	if p.schedule.copyFrom(&first.schedule); !p.schedule.order.asynchronous {
+		p.frozen, p.partial = kernel.Wiring{Write: p.wiring.Write, Self: p.wiring.Self}, rows(kernel.Block*p.wiring.Read.Rows)
+		for i := range first.size {
+			p.everyNeuron = append(p.everyNeuron, int32(i))
+		}
+	}
 	for slot, lane := range lanes {
 		net := b.places[lane].net
 		b.places[lane].pack, b.places[lane].slot = p, slot
 		p.rule.Set(slot, net.rule)
-		load(p.neurons.Eta, net.neurons.Eta[:net.size], slot)
-		load(p.neurons.Zeta, net.neurons.Zeta[:net.size], slot)
+		p.steer(slot, net.steering)
 		load(p.neurons.Bias, net.neurons.Bias[:net.size], slot)
-		load(p.neurons.X, net.outputs.at(0)[:net.size], slot)
-		load(p.neurons.Sources, net.overlaps, slot)
+		p.eachRow(net, func(rows, values []float64) { load(rows, values, slot) })
 	}
 	return p
 }
 
+// steer puts a slot under its network's controller.
+func (p *pack) steer(slot int, s *steering) {
+	p.rule.Eta.Set(slot, math.Inf(1))
+	p.rule.Zeta.Set(slot, math.Inf(1))
+	if s == nil {
+		return
+	}
+	p.steered = true
+	switch c := s.controller.(type) {
+	case control.DelayFeedback:
+		p.rule.InputGain[slot], p.rule.InputDecay[slot] = c.Gain, c.Decay
+	case control.Clamp:
+		every := cmp.Or(c.Every, 1)
+		group := cmp.Or(p.clamps[every], &clampedSlots{})
+		group.slots, group.clamps, p.clamps[every] = append(group.slots, slot), append(group.clamps, c), group
+	}
+}
+
+// eachRow calls f on all that changes in a network, and on its rows in the pack.
+func (p *pack) eachRow(net *Network, f func(rows, values []float64)) {
+	f(p.neurons.Eta, net.neurons.Eta[:net.size])
+	f(p.neurons.Zeta, net.neurons.Zeta[:net.size])
+	f(p.neurons.X, net.outputs.at(0)[:net.size])
+	f(p.neurons.Sources, net.overlaps)
+	if p.neurons.Input != nil {
+		f(p.neurons.Input, net.steering.rows.Row(0)[:net.size])
+	}
+	for age := 1; age < p.outputs.slots; age++ {
+		f(p.outputs.at(age), net.outputs.at(age)[:net.size])
+	}
+}
+
+// stateTo is Network.StateTo for one slot.
+func (p *pack) stateTo(dst []float64, slot int) {
+	size := p.wiring.size
+	unpack(dst[:size], p.neurons.Eta, slot)
+	unpack(dst[size:2*size], p.neurons.Zeta, slot)
+	if p.neurons.Input != nil {
+		unpack(dst[2*size:3*size], p.neurons.Input, slot)
+	}
+	for age := 1; age <= p.delay; age++ {
+		unpack(dst[(2+age)*size:][:size], p.outputs.at(age), slot)
+	}
+}
+
 func (p *pack) step() {
-	kernel.UpdateLanes(p.rule, &p.neurons, &p.wiring.Wiring, p.schedule.draw())
-	p.schedule.finishStep()
-	if p.time++; p.time%tidyEvery == 0 {
-		kernel.Flush(p.neurons.Eta)
-		kernel.Flush(p.neurons.Zeta)
+	update, asynchronous := kernel.UpdateLanes, p.schedule.order.asynchronous
+	if p.outputs.slots > 0 {
+		p.turn()
+	}
+	if p.time++; p.steered {
+		update = kernel.SteerLanes
+		p.setBounds()
+	}
+	if asynchronous {
+		update(p.rule, &p.neurons, &p.wiring.Wiring, p.schedule.draw())
+	} else {
+		update(p.rule, &p.neurons, &p.frozen, p.everyNeuron)
+		if p.wiring.lowRank() {
+			kernel.ProjectLanes(p.neurons.Sources, p.partial, &p.wiring.Read, p.neurons.X)
+		}
+	}
+	if p.schedule.finishStep(); p.time%tidyEvery != 0 {
+		return
+	}
+	kernel.Flush(p.neurons.Eta)
+	kernel.Flush(p.neurons.Zeta)
+	if kernel.Flush(p.neurons.Input); asynchronous {
 		p.sumOverlaps()
+	}
+}
+
+// turn ages the outputs by a step. The new ones begin as a copy of the last.
+func (p *pack) turn() {
+	n, before := &p.neurons, p.neurons.X
+	n.X = p.outputs.turn()
+	copy(n.X, before)
+	if n.Delayed = n.X; p.delay > 0 {
+		n.Delayed = p.outputs.at(1 + p.delay)
+	}
+	if !p.wiring.lowRank() {
+		if n.Sources = before; p.schedule.order.asynchronous {
+			n.Sources = n.X
+		}
+	}
+}
+
+// setBounds puts in the clamps that are due at this time, and lifts the others.
+func (p *pack) setBounds() {
+	for every, group := range p.clamps {
+		due := p.time%every == 0
+		if due == group.set {
+			continue
+		}
+		group.set = due
+		for k, c := range group.clamps {
+			bounds, limit := &p.rule.Zeta, math.Inf(1)
+			if c.Variable == control.Eta {
+				bounds = &p.rule.Eta
+			}
+			if due {
+				limit = c.Limit
+			}
+			bounds.Set(group.slots[k], limit)
+		}
 	}
 }
 

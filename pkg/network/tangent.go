@@ -1,6 +1,8 @@
 package network
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/control"
@@ -30,18 +32,28 @@ func (n *Network) StepTangent(v *mat.Dense) error {
 // Linearize implements [dyn.Linearizer]. In a free, undriven, synchronous network whose
 // weights are P < N stored patterns and keep their diagonal, η is fed only within
 // the span of P vectors. N-P directions then just decay by a shared Kf, and are left out.
+// [Config.ReducedTangent] extends that to the ready-made controllers.
 func (n *Network) Linearize() (dyn.Linearization, error) {
 	if n.size == 0 {
 		return nil, errNotMade
 	}
 	w := n.wiring
 	t, err := newTangent(n, w.lowRank() && w.Read.Rows < n.size && w.Self == nil && w.links == nil &&
-		(n.variety == nil || n.variety.kf == nil) && n.steering == nil && n.driving == nil && !n.schedule.order.asynchronous)
+		(n.variety == nil || n.variety.kf == nil) && n.driving == nil && n.controlSparesEta() && !n.schedule.order.asynchronous)
 	if err != nil {
 		return nil, err
 	}
 	t.marked = n.Clone()
 	return t, nil
+}
+
+// controlSparesEta reports whether the reduced tangent may be used under the
+// controller: if it was asked for, and η is known to be reached only through the weights.
+func (n *Network) controlSparesEta() bool {
+	return n.steering == nil || n.reduceControlled && !slices.ContainsFunc(parts(n.steering.controller), func(c control.Controller) bool {
+		clamp, clamped := c.(control.Clamp)
+		return !(clamped && clamp.Variable == control.Zeta || is[control.DelayFeedback](c) || is[control.Pinning](c))
+	})
 }
 
 // tangent is the linearisation of a Network. Its coordinates are those of the
@@ -150,7 +162,7 @@ func (t *tangent) attach(v kernel.Matrix) {
 	d := control.Perturbation{Eta: t.eta.Dense(), Zeta: t.zeta.Dense(), Output: t.outputs.Dense(), Delayed: t.outputs.Dense()}
 	rows, delay := n.steering.rowCount(), n.steering.delay()
 	for k := range rows {
-		if part := v.Slice((2+k)*size, size); k == 0 && n.steering.layout.Input {
+		if part := v.Slice(t.etaRows+(1+k)*size, size); k == 0 && n.steering.layout.Input {
 			t.input, d.Input = part, part.Dense()
 		} else {
 			d.Memory = append(d.Memory, part.Dense())
@@ -167,7 +179,7 @@ func (t *tangent) attach(v kernel.Matrix) {
 		return past[age-1]
 	}
 	if delay > 0 {
-		t.past = v.Slice((2+rows)*size, delay*size)
+		t.past = v.Slice(t.etaRows+(1+rows)*size, delay*size)
 		d.Delayed = d.Past(delay)
 	}
 	t.perturbation = d

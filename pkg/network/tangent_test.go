@@ -7,10 +7,12 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/control"
 	"example.org/itinera/pkg/dyn"
+	"example.org/itinera/pkg/lyapunov"
 	"example.org/itinera/pkg/network"
 )
 
@@ -123,4 +125,35 @@ func TestMaps(t *testing.T) {
 	}
 	diffusive := must(network.NewDiffusive(disordered()))
 	wantMapOf(t, "diffusive", diffusive, must(diffusive.Map()))
+}
+
+// The full tangent is the reference: it is checked against finite differences above.
+func TestTheReducedTangentUnderAControllerGivesTheSameExponents(t *testing.T) {
+	const size, memories = 12, 3
+	pinning := control.Pinning{Target: slices.Repeat([]float64{1, 0}, size/2), Gain: 0.3}
+	feedback := control.DelayFeedback{Gain: 0.01, Decay: 0.5, Delay: 2}
+	for k, c := range []struct {
+		control.Controller
+		omitted int
+	}{
+		{control.Clamp{Limit: 0.6, Every: 7}, size - memories}, {feedback, size - memories},
+		{control.Chain{pinning, control.During{Control: feedback, Steps: 3, Every: 5}}, size - memories},
+		{control.Clamp{Limit: 0.01, Variable: control.Eta}, 0}, {adapting{}, 0},
+	} {
+		config := network.Config{
+			Weights: network.Hebbian(randomSet(size, memories, 1), 0.005), Kf: 0.3, Kr: 0.7, Alpha: 1, Bias: 0.35, Epsilon: 0.02,
+			Start: dyn.Uniform(size, 0, 1, 2), Control: c.Controller,
+		}
+		settings := lyapunov.Settings{Transient: 500, Steps: 4000, Count: 8}
+		full := must(lyapunov.Spectrum(t.Context(), must(network.New(config)), settings))
+		config.ReducedTangent = true
+		net := must(network.New(config))
+		if omitted := net.Dim() - must(net.Linearize()).Dim(); omitted != c.omitted {
+			t.Errorf("controller %d: %d coordinates are left out, want %d", k, omitted, c.omitted)
+		}
+		// On one orbit, two frames differ by a bounded factor, and so their exponents by about 1/Steps.
+		if reduced := must(lyapunov.Spectrum(t.Context(), net, settings)); !floats.EqualApprox(reduced.Exponents, full.Exponents, 10.0/4000) {
+			t.Errorf("controller %d: got %.4f, want %.4f", k, reduced.Exponents, full.Exponents)
+		}
+	}
 }

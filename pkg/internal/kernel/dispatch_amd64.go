@@ -62,6 +62,22 @@ func updateLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *f
 	updateLanesAVX2(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n)
 }
 
+func steerLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64) {
+	if active == AVX512 {
+		steerLanesAVX512(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n, input, delayed)
+		return
+	}
+	steerLanesAVX2(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n, input, delayed)
+}
+
+func clamp(values *float64, lower float64, upper float64, n int) {
+	if active == AVX512 {
+		clampAVX512(values, lower, upper, n)
+		return
+	}
+	clampAVX2(values, lower, upper, n)
+}
+
 func combine(dst *float64, a float64, x *float64, b float64, y *float64, n int) {
 	if active == AVX512 {
 		combineAVX512(dst, a, x, b, y, n)

@@ -34,6 +34,14 @@ func updateLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *f
 	panic("kernel: no assembly on this platform")
 }
 
+func steerLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64) {
+	panic("kernel: no assembly on this platform")
+}
+
+func clamp(values *float64, lower float64, upper float64, n int) {
+	panic("kernel: no assembly on this platform")
+}
+
 func combine(dst *float64, a float64, x *float64, b float64, y *float64, n int) {
 	panic("kernel: no assembly on this platform")
 }

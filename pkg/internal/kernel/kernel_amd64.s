@@ -1745,7 +1745,6 @@ repeat4:
 	VFMADD231PD  1024(CX), Z5, Z0
 	VMOVUPD      Z0, (R8)
 	VADDPD       Z0, Z4, Z0
-	VMULPD       2048(CX), Z0, Z0
 	VMOVUPD      64(DI), Z4
 	VMULPD       64(CX), Z4, Z4
 	VFMADD231PD  576(CX), Z1, Z4
@@ -1757,7 +1756,6 @@ repeat4:
 	VFMADD231PD  1088(CX), Z5, Z1
 	VMOVUPD      Z1, 64(R8)
 	VADDPD       Z1, Z4, Z1
-	VMULPD       2112(CX), Z1, Z1
 	VMOVUPD      128(DI), Z4
 	VMULPD       128(CX), Z4, Z4
 	VFMADD231PD  640(CX), Z2, Z4
@@ -1769,7 +1767,6 @@ repeat4:
 	VFMADD231PD  1152(CX), Z5, Z2
 	VMOVUPD      Z2, 128(R8)
 	VADDPD       Z2, Z4, Z2
-	VMULPD       2176(CX), Z2, Z2
 	VMOVUPD      192(DI), Z4
 	VMULPD       192(CX), Z4, Z4
 	VFMADD231PD  704(CX), Z3, Z4
@@ -1781,6 +1778,9 @@ repeat4:
 	VFMADD231PD  1216(CX), Z5, Z3
 	VMOVUPD      Z3, 192(R8)
 	VADDPD       Z3, Z4, Z3
+	VMULPD       2048(CX), Z0, Z0
+	VMULPD       2112(CX), Z1, Z1
+	VMULPD       2176(CX), Z2, Z2
 	VMULPD       2240(CX), Z3, Z3
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z5
@@ -1944,7 +1944,6 @@ repeat10:
 	VFMADD231PD  1280(CX), Z5, Z0
 	VMOVUPD      Z0, 256(R8)
 	VADDPD       Z0, Z4, Z0
-	VMULPD       2304(CX), Z0, Z0
 	VMOVUPD      320(DI), Z4
 	VMULPD       320(CX), Z4, Z4
 	VFMADD231PD  832(CX), Z1, Z4
@@ -1956,7 +1955,6 @@ repeat10:
 	VFMADD231PD  1344(CX), Z5, Z1
 	VMOVUPD      Z1, 320(R8)
 	VADDPD       Z1, Z4, Z1
-	VMULPD       2368(CX), Z1, Z1
 	VMOVUPD      384(DI), Z4
 	VMULPD       384(CX), Z4, Z4
 	VFMADD231PD  896(CX), Z2, Z4
@@ -1968,7 +1966,6 @@ repeat10:
 	VFMADD231PD  1408(CX), Z5, Z2
 	VMOVUPD      Z2, 384(R8)
 	VADDPD       Z2, Z4, Z2
-	VMULPD       2432(CX), Z2, Z2
 	VMOVUPD      448(DI), Z4
 	VMULPD       448(CX), Z4, Z4
 	VFMADD231PD  960(CX), Z3, Z4
@@ -1980,6 +1977,9 @@ repeat10:
 	VFMADD231PD  1472(CX), Z5, Z3
 	VMOVUPD      Z3, 448(R8)
 	VADDPD       Z3, Z4, Z3
+	VMULPD       2304(CX), Z0, Z0
+	VMULPD       2368(CX), Z1, Z1
+	VMULPD       2432(CX), Z2, Z2
 	VMULPD       2496(CX), Z3, Z3
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z5
@@ -2102,6 +2102,593 @@ repeat13:
 zero11:
 	DECQ DX
 	JG   repeat1
+	VZEROUPPER
+	RET
+
+// func steerLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·steerLanesAVX512(SB), NOSPLIT, $0-112
+	MOVQ picks+80(FP), AX
+	MOVQ rule+0(FP), CX
+	MOVQ n+88(FP), DX
+
+repeat1:
+	MOVLQSX      (AX), BX
+	ADDQ         $0x00000004, AX
+	MOVQ         BX, SI
+	MOVQ         BX, DI
+	ANDQ         $0x07, DI
+	SUBQ         DI, SI
+	IMULQ        rows+72(FP), SI
+	ADDQ         DI, SI
+	SHLQ         $0x03, SI
+	MOVQ         BX, DI
+	SHLQ         $0x09, DI
+	ADDQ         eta+8(FP), DI
+	MOVQ         BX, R8
+	SHLQ         $0x09, R8
+	ADDQ         zeta+16(FP), R8
+	MOVQ         BX, R9
+	SHLQ         $0x09, R9
+	ADDQ         bias+24(FP), R9
+	MOVQ         BX, R10
+	SHLQ         $0x09, R10
+	ADDQ         x+32(FP), R10
+	MOVQ         self+64(FP), R11
+	CMPQ         R11, $0x00
+	JE           zero2
+	VBROADCASTSD (R11)(BX*8), Z3
+	VMULPD       (R10), Z3, Z0
+	VMULPD       64(R10), Z3, Z1
+	VMULPD       128(R10), Z3, Z2
+	VMULPD       192(R10), Z3, Z3
+	JMP          end3
+
+zero2:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+
+end3:
+	MOVQ write+48(FP), R11
+	MOVQ sources+40(FP), R12
+	ADDQ SI, R11
+	MOVQ rows+72(FP), R13
+
+repeat4:
+	VBROADCASTSD (R11), Z4
+	VFMADD231PD  (R12), Z4, Z0
+	VFMADD231PD  64(R12), Z4, Z1
+	VFMADD231PD  128(R12), Z4, Z2
+	VFMADD231PD  192(R12), Z4, Z3
+	ADDQ         $0x00000040, R11
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat4
+	VMOVUPD      (DI), Z4
+	VMULPD       (CX), Z4, Z4
+	VFMADD231PD  512(CX), Z0, Z4
+	VMOVUPD      2560(CX), Z0
+	VMOVUPD      3072(CX), Z5
+	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z0, Z4
+	VMOVUPD      Z4, (DI)
+	VMOVUPD      (R9), Z0
+	VMOVUPD      (R10), Z5
+	VFMADD231PD  1536(CX), Z5, Z0
+	VMOVUPD      (R8), Z5
+	VFMADD231PD  1024(CX), Z5, Z0
+	VMOVUPD      3584(CX), Z5
+	VMOVUPD      4096(CX), Z6
+	VMINPD       Z0, Z6, Z0
+	VMAXPD       Z0, Z5, Z0
+	VMOVUPD      Z0, (R8)
+	VADDPD       Z0, Z4, Z0
+	VMOVUPD      64(DI), Z4
+	VMULPD       64(CX), Z4, Z4
+	VFMADD231PD  576(CX), Z1, Z4
+	VMOVUPD      2624(CX), Z1
+	VMOVUPD      3136(CX), Z5
+	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z1, Z4
+	VMOVUPD      Z4, 64(DI)
+	VMOVUPD      64(R9), Z1
+	VMOVUPD      64(R10), Z5
+	VFMADD231PD  1600(CX), Z5, Z1
+	VMOVUPD      64(R8), Z5
+	VFMADD231PD  1088(CX), Z5, Z1
+	VMOVUPD      3648(CX), Z5
+	VMOVUPD      4160(CX), Z6
+	VMINPD       Z1, Z6, Z1
+	VMAXPD       Z1, Z5, Z1
+	VMOVUPD      Z1, 64(R8)
+	VADDPD       Z1, Z4, Z1
+	VMOVUPD      128(DI), Z4
+	VMULPD       128(CX), Z4, Z4
+	VFMADD231PD  640(CX), Z2, Z4
+	VMOVUPD      2688(CX), Z2
+	VMOVUPD      3200(CX), Z5
+	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z2, Z4
+	VMOVUPD      Z4, 128(DI)
+	VMOVUPD      128(R9), Z2
+	VMOVUPD      128(R10), Z5
+	VFMADD231PD  1664(CX), Z5, Z2
+	VMOVUPD      128(R8), Z5
+	VFMADD231PD  1152(CX), Z5, Z2
+	VMOVUPD      3712(CX), Z5
+	VMOVUPD      4224(CX), Z6
+	VMINPD       Z2, Z6, Z2
+	VMAXPD       Z2, Z5, Z2
+	VMOVUPD      Z2, 128(R8)
+	VADDPD       Z2, Z4, Z2
+	VMOVUPD      192(DI), Z4
+	VMULPD       192(CX), Z4, Z4
+	VFMADD231PD  704(CX), Z3, Z4
+	VMOVUPD      2752(CX), Z3
+	VMOVUPD      3264(CX), Z5
+	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z3, Z4
+	VMOVUPD      Z4, 192(DI)
+	VMOVUPD      192(R9), Z3
+	VMOVUPD      192(R10), Z5
+	VFMADD231PD  1728(CX), Z5, Z3
+	VMOVUPD      192(R8), Z5
+	VFMADD231PD  1216(CX), Z5, Z3
+	VMOVUPD      3776(CX), Z5
+	VMOVUPD      4288(CX), Z6
+	VMINPD       Z3, Z6, Z3
+	VMAXPD       Z3, Z5, Z3
+	VMOVUPD      Z3, 192(R8)
+	VADDPD       Z3, Z4, Z3
+	CMPQ         input+96(FP), $0x00
+	JE           zero5
+	MOVQ         BX, R11
+	SHLQ         $0x09, R11
+	ADDQ         input+96(FP), R11
+	MOVQ         BX, R12
+	SHLQ         $0x09, R12
+	ADDQ         delayed+104(FP), R12
+	VMOVUPD      (R11), Z4
+	VMULPD       5120(CX), Z4, Z4
+	VMOVUPD      (R12), Z5
+	VFMADD231PD  4608(CX), Z5, Z4
+	VMOVUPD      Z4, (R11)
+	VADDPD       Z4, Z0, Z0
+	VMOVUPD      64(R11), Z4
+	VMULPD       5184(CX), Z4, Z4
+	VMOVUPD      64(R12), Z5
+	VFMADD231PD  4672(CX), Z5, Z4
+	VMOVUPD      Z4, 64(R11)
+	VADDPD       Z4, Z1, Z1
+	VMOVUPD      128(R11), Z4
+	VMULPD       5248(CX), Z4, Z4
+	VMOVUPD      128(R12), Z5
+	VFMADD231PD  4736(CX), Z5, Z4
+	VMOVUPD      Z4, 128(R11)
+	VADDPD       Z4, Z2, Z2
+	VMOVUPD      192(R11), Z4
+	VMULPD       5312(CX), Z4, Z4
+	VMOVUPD      192(R12), Z5
+	VFMADD231PD  4800(CX), Z5, Z4
+	VMOVUPD      Z4, 192(R11)
+	VADDPD       Z4, Z3, Z3
+
+zero5:
+	VMULPD       2048(CX), Z0, Z0
+	VMULPD       2112(CX), Z1, Z1
+	VMULPD       2176(CX), Z2, Z2
+	VMULPD       2240(CX), Z3, Z3
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Z6
+	VCMPPD       $0x1d, Z4, Z0, K1
+	VMAXPD       Z0, Z5, Z0
+	VMOVAPD      Z6, K1, Z0
+	VCMPPD       $0x1d, Z4, Z1, K1
+	VMAXPD       Z1, Z5, Z1
+	VMOVAPD      Z6, K1, Z1
+	VCMPPD       $0x1d, Z4, Z2, K1
+	VMAXPD       Z2, Z5, Z2
+	VMOVAPD      Z6, K1, Z2
+	VCMPPD       $0x1d, Z4, Z3, K1
+	VMAXPD       Z3, Z5, Z3
+	VMOVAPD      Z6, K1, Z3
+	VBROADCASTSD ·sigmoidConstants+24(SB), Z11
+	VADDPD       Z11, Z0, Z4
+	VSUBPD       Z11, Z4, Z8
+	VSUBPD       Z8, Z0, Z0
+	VMULPD       Z0, Z0, Z8
+	VPSLLQ       $0x34, Z4, Z4
+	VADDPD       Z11, Z1, Z5
+	VSUBPD       Z11, Z5, Z9
+	VSUBPD       Z9, Z1, Z1
+	VMULPD       Z1, Z1, Z9
+	VPSLLQ       $0x34, Z5, Z5
+	VADDPD       Z11, Z2, Z6
+	VSUBPD       Z11, Z6, Z10
+	VSUBPD       Z10, Z2, Z2
+	VMULPD       Z2, Z2, Z10
+	VPSLLQ       $0x34, Z6, Z6
+	VADDPD       Z11, Z3, Z7
+	VSUBPD       Z11, Z7, Z11
+	VSUBPD       Z11, Z3, Z3
+	VMULPD       Z3, Z3, Z11
+	VPSLLQ       $0x34, Z7, Z7
+	VBROADCASTSD ·sigmoidConstants+64(SB), Z15
+	VBROADCASTSD ·sigmoidConstants+56(SB), Z16
+	VADDPD       Z15, Z8, Z12
+	VFMADD213PD  Z16, Z8, Z12
+	VMULPD       Z0, Z12, Z12
+	VADDPD       Z15, Z9, Z13
+	VFMADD213PD  Z16, Z9, Z13
+	VMULPD       Z1, Z13, Z13
+	VADDPD       Z15, Z10, Z14
+	VFMADD213PD  Z16, Z10, Z14
+	VMULPD       Z2, Z14, Z14
+	VADDPD       Z15, Z11, Z15
+	VFMADD213PD  Z16, Z11, Z15
+	VMULPD       Z3, Z15, Z15
+	VBROADCASTSD ·sigmoidConstants+40(SB), Z0
+	VBROADCASTSD ·sigmoidConstants+32(SB), Z2
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z1
+	VFMADD213PD  Z0, Z8, Z1
+	VFMADD213PD  Z2, Z8, Z1
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z3
+	VFMADD213PD  Z0, Z9, Z3
+	VFMADD213PD  Z2, Z9, Z3
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z8
+	VFMADD213PD  Z0, Z10, Z8
+	VFMADD213PD  Z2, Z10, Z8
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z9
+	VFMADD213PD  Z0, Z11, Z9
+	VFMADD213PD  Z2, Z11, Z9
+	VSUBPD       Z12, Z1, Z0
+	VADDPD       Z12, Z1, Z1
+	VFMADD213PD  Z0, Z4, Z1
+	VDIVPD       Z1, Z0, Z0
+	VSUBPD       Z13, Z3, Z1
+	VADDPD       Z13, Z3, Z3
+	VFMADD213PD  Z1, Z5, Z3
+	VDIVPD       Z3, Z1, Z1
+	VSUBPD       Z14, Z8, Z2
+	VADDPD       Z14, Z8, Z8
+	VFMADD213PD  Z2, Z6, Z8
+	VDIVPD       Z8, Z2, Z2
+	VSUBPD       Z15, Z9, Z3
+	VADDPD       Z15, Z9, Z9
+	VFMADD213PD  Z3, Z7, Z9
+	VDIVPD       Z9, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VMOVUPD      Z0, (R10)
+	VSUBPD       Z4, Z0, Z0
+	VMOVUPD      64(R10), Z4
+	VMOVUPD      Z1, 64(R10)
+	VSUBPD       Z4, Z1, Z1
+	VMOVUPD      128(R10), Z4
+	VMOVUPD      Z2, 128(R10)
+	VSUBPD       Z4, Z2, Z2
+	VMOVUPD      192(R10), Z4
+	VMOVUPD      Z3, 192(R10)
+	VSUBPD       Z4, Z3, Z3
+	CMPQ         read+56(FP), $0x00
+	JE           zero7
+	MOVQ         read+56(FP), R11
+	MOVQ         sources+40(FP), R12
+	ADDQ         SI, R11
+	MOVQ         rows+72(FP), R13
+
+repeat9:
+	VBROADCASTSD (R11), Z4
+	VMOVUPD      (R12), Z5
+	VFMADD231PD  Z4, Z0, Z5
+	VMOVUPD      Z5, (R12)
+	VMOVUPD      64(R12), Z5
+	VFMADD231PD  Z4, Z1, Z5
+	VMOVUPD      Z5, 64(R12)
+	VMOVUPD      128(R12), Z5
+	VFMADD231PD  Z4, Z2, Z5
+	VMOVUPD      Z5, 128(R12)
+	VMOVUPD      192(R12), Z5
+	VFMADD231PD  Z4, Z3, Z5
+	VMOVUPD      Z5, 192(R12)
+	ADDQ         $0x00000040, R11
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat9
+
+zero7:
+	MOVQ         self+64(FP), R11
+	CMPQ         R11, $0x00
+	JE           zero10
+	VBROADCASTSD (R11)(BX*8), Z3
+	VMULPD       256(R10), Z3, Z0
+	VMULPD       320(R10), Z3, Z1
+	VMULPD       384(R10), Z3, Z2
+	VMULPD       448(R10), Z3, Z3
+	JMP          end11
+
+zero10:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+
+end11:
+	MOVQ write+48(FP), R11
+	MOVQ sources+40(FP), R12
+	ADDQ SI, R11
+	MOVQ rows+72(FP), R13
+
+repeat12:
+	VBROADCASTSD (R11), Z4
+	VFMADD231PD  256(R12), Z4, Z0
+	VFMADD231PD  320(R12), Z4, Z1
+	VFMADD231PD  384(R12), Z4, Z2
+	VFMADD231PD  448(R12), Z4, Z3
+	ADDQ         $0x00000040, R11
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat12
+	VMOVUPD      256(DI), Z4
+	VMULPD       256(CX), Z4, Z4
+	VFMADD231PD  768(CX), Z0, Z4
+	VMOVUPD      2816(CX), Z0
+	VMOVUPD      3328(CX), Z5
+	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z0, Z4
+	VMOVUPD      Z4, 256(DI)
+	VMOVUPD      256(R9), Z0
+	VMOVUPD      256(R10), Z5
+	VFMADD231PD  1792(CX), Z5, Z0
+	VMOVUPD      256(R8), Z5
+	VFMADD231PD  1280(CX), Z5, Z0
+	VMOVUPD      3840(CX), Z5
+	VMOVUPD      4352(CX), Z6
+	VMINPD       Z0, Z6, Z0
+	VMAXPD       Z0, Z5, Z0
+	VMOVUPD      Z0, 256(R8)
+	VADDPD       Z0, Z4, Z0
+	VMOVUPD      320(DI), Z4
+	VMULPD       320(CX), Z4, Z4
+	VFMADD231PD  832(CX), Z1, Z4
+	VMOVUPD      2880(CX), Z1
+	VMOVUPD      3392(CX), Z5
+	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z1, Z4
+	VMOVUPD      Z4, 320(DI)
+	VMOVUPD      320(R9), Z1
+	VMOVUPD      320(R10), Z5
+	VFMADD231PD  1856(CX), Z5, Z1
+	VMOVUPD      320(R8), Z5
+	VFMADD231PD  1344(CX), Z5, Z1
+	VMOVUPD      3904(CX), Z5
+	VMOVUPD      4416(CX), Z6
+	VMINPD       Z1, Z6, Z1
+	VMAXPD       Z1, Z5, Z1
+	VMOVUPD      Z1, 320(R8)
+	VADDPD       Z1, Z4, Z1
+	VMOVUPD      384(DI), Z4
+	VMULPD       384(CX), Z4, Z4
+	VFMADD231PD  896(CX), Z2, Z4
+	VMOVUPD      2944(CX), Z2
+	VMOVUPD      3456(CX), Z5
+	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z2, Z4
+	VMOVUPD      Z4, 384(DI)
+	VMOVUPD      384(R9), Z2
+	VMOVUPD      384(R10), Z5
+	VFMADD231PD  1920(CX), Z5, Z2
+	VMOVUPD      384(R8), Z5
+	VFMADD231PD  1408(CX), Z5, Z2
+	VMOVUPD      3968(CX), Z5
+	VMOVUPD      4480(CX), Z6
+	VMINPD       Z2, Z6, Z2
+	VMAXPD       Z2, Z5, Z2
+	VMOVUPD      Z2, 384(R8)
+	VADDPD       Z2, Z4, Z2
+	VMOVUPD      448(DI), Z4
+	VMULPD       448(CX), Z4, Z4
+	VFMADD231PD  960(CX), Z3, Z4
+	VMOVUPD      3008(CX), Z3
+	VMOVUPD      3520(CX), Z5
+	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z3, Z4
+	VMOVUPD      Z4, 448(DI)
+	VMOVUPD      448(R9), Z3
+	VMOVUPD      448(R10), Z5
+	VFMADD231PD  1984(CX), Z5, Z3
+	VMOVUPD      448(R8), Z5
+	VFMADD231PD  1472(CX), Z5, Z3
+	VMOVUPD      4032(CX), Z5
+	VMOVUPD      4544(CX), Z6
+	VMINPD       Z3, Z6, Z3
+	VMAXPD       Z3, Z5, Z3
+	VMOVUPD      Z3, 448(R8)
+	VADDPD       Z3, Z4, Z3
+	CMPQ         input+96(FP), $0x00
+	JE           zero13
+	MOVQ         BX, DI
+	SHLQ         $0x09, DI
+	ADDQ         input+96(FP), DI
+	SHLQ         $0x09, BX
+	ADDQ         delayed+104(FP), BX
+	VMOVUPD      256(DI), Z4
+	VMULPD       5376(CX), Z4, Z4
+	VMOVUPD      256(BX), Z5
+	VFMADD231PD  4864(CX), Z5, Z4
+	VMOVUPD      Z4, 256(DI)
+	VADDPD       Z4, Z0, Z0
+	VMOVUPD      320(DI), Z4
+	VMULPD       5440(CX), Z4, Z4
+	VMOVUPD      320(BX), Z5
+	VFMADD231PD  4928(CX), Z5, Z4
+	VMOVUPD      Z4, 320(DI)
+	VADDPD       Z4, Z1, Z1
+	VMOVUPD      384(DI), Z4
+	VMULPD       5504(CX), Z4, Z4
+	VMOVUPD      384(BX), Z5
+	VFMADD231PD  4992(CX), Z5, Z4
+	VMOVUPD      Z4, 384(DI)
+	VADDPD       Z4, Z2, Z2
+	VMOVUPD      448(DI), Z4
+	VMULPD       5568(CX), Z4, Z4
+	VMOVUPD      448(BX), Z5
+	VFMADD231PD  5056(CX), Z5, Z4
+	VMOVUPD      Z4, 448(DI)
+	VADDPD       Z4, Z3, Z3
+
+zero13:
+	VMULPD       2304(CX), Z0, Z0
+	VMULPD       2368(CX), Z1, Z1
+	VMULPD       2432(CX), Z2, Z2
+	VMULPD       2496(CX), Z3, Z3
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Z6
+	VCMPPD       $0x1d, Z4, Z0, K1
+	VMAXPD       Z0, Z5, Z0
+	VMOVAPD      Z6, K1, Z0
+	VCMPPD       $0x1d, Z4, Z1, K1
+	VMAXPD       Z1, Z5, Z1
+	VMOVAPD      Z6, K1, Z1
+	VCMPPD       $0x1d, Z4, Z2, K1
+	VMAXPD       Z2, Z5, Z2
+	VMOVAPD      Z6, K1, Z2
+	VCMPPD       $0x1d, Z4, Z3, K1
+	VMAXPD       Z3, Z5, Z3
+	VMOVAPD      Z6, K1, Z3
+	VBROADCASTSD ·sigmoidConstants+24(SB), Z11
+	VADDPD       Z11, Z0, Z4
+	VSUBPD       Z11, Z4, Z8
+	VSUBPD       Z8, Z0, Z0
+	VMULPD       Z0, Z0, Z8
+	VPSLLQ       $0x34, Z4, Z4
+	VADDPD       Z11, Z1, Z5
+	VSUBPD       Z11, Z5, Z9
+	VSUBPD       Z9, Z1, Z1
+	VMULPD       Z1, Z1, Z9
+	VPSLLQ       $0x34, Z5, Z5
+	VADDPD       Z11, Z2, Z6
+	VSUBPD       Z11, Z6, Z10
+	VSUBPD       Z10, Z2, Z2
+	VMULPD       Z2, Z2, Z10
+	VPSLLQ       $0x34, Z6, Z6
+	VADDPD       Z11, Z3, Z7
+	VSUBPD       Z11, Z7, Z11
+	VSUBPD       Z11, Z3, Z3
+	VMULPD       Z3, Z3, Z11
+	VPSLLQ       $0x34, Z7, Z7
+	VBROADCASTSD ·sigmoidConstants+64(SB), Z15
+	VBROADCASTSD ·sigmoidConstants+56(SB), Z16
+	VADDPD       Z15, Z8, Z12
+	VFMADD213PD  Z16, Z8, Z12
+	VMULPD       Z0, Z12, Z12
+	VADDPD       Z15, Z9, Z13
+	VFMADD213PD  Z16, Z9, Z13
+	VMULPD       Z1, Z13, Z13
+	VADDPD       Z15, Z10, Z14
+	VFMADD213PD  Z16, Z10, Z14
+	VMULPD       Z2, Z14, Z14
+	VADDPD       Z15, Z11, Z15
+	VFMADD213PD  Z16, Z11, Z15
+	VMULPD       Z3, Z15, Z15
+	VBROADCASTSD ·sigmoidConstants+40(SB), Z0
+	VBROADCASTSD ·sigmoidConstants+32(SB), Z2
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z1
+	VFMADD213PD  Z0, Z8, Z1
+	VFMADD213PD  Z2, Z8, Z1
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z3
+	VFMADD213PD  Z0, Z9, Z3
+	VFMADD213PD  Z2, Z9, Z3
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z8
+	VFMADD213PD  Z0, Z10, Z8
+	VFMADD213PD  Z2, Z10, Z8
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z9
+	VFMADD213PD  Z0, Z11, Z9
+	VFMADD213PD  Z2, Z11, Z9
+	VSUBPD       Z12, Z1, Z0
+	VADDPD       Z12, Z1, Z1
+	VFMADD213PD  Z0, Z4, Z1
+	VDIVPD       Z1, Z0, Z0
+	VSUBPD       Z13, Z3, Z1
+	VADDPD       Z13, Z3, Z3
+	VFMADD213PD  Z1, Z5, Z3
+	VDIVPD       Z3, Z1, Z1
+	VSUBPD       Z14, Z8, Z2
+	VADDPD       Z14, Z8, Z8
+	VFMADD213PD  Z2, Z6, Z8
+	VDIVPD       Z8, Z2, Z2
+	VSUBPD       Z15, Z9, Z3
+	VADDPD       Z15, Z9, Z9
+	VFMADD213PD  Z3, Z7, Z9
+	VDIVPD       Z9, Z3, Z3
+	VMOVUPD      256(R10), Z4
+	VMOVUPD      Z0, 256(R10)
+	VSUBPD       Z4, Z0, Z0
+	VMOVUPD      320(R10), Z4
+	VMOVUPD      Z1, 320(R10)
+	VSUBPD       Z4, Z1, Z1
+	VMOVUPD      384(R10), Z4
+	VMOVUPD      Z2, 384(R10)
+	VSUBPD       Z4, Z2, Z2
+	VMOVUPD      448(R10), Z4
+	VMOVUPD      Z3, 448(R10)
+	VSUBPD       Z4, Z3, Z3
+	CMPQ         read+56(FP), $0x00
+	JE           zero15
+	MOVQ         read+56(FP), BX
+	MOVQ         sources+40(FP), DI
+	ADDQ         SI, BX
+	MOVQ         rows+72(FP), SI
+
+repeat17:
+	VBROADCASTSD (BX), Z4
+	VMOVUPD      256(DI), Z5
+	VFMADD231PD  Z4, Z0, Z5
+	VMOVUPD      Z5, 256(DI)
+	VMOVUPD      320(DI), Z5
+	VFMADD231PD  Z4, Z1, Z5
+	VMOVUPD      Z5, 320(DI)
+	VMOVUPD      384(DI), Z5
+	VFMADD231PD  Z4, Z2, Z5
+	VMOVUPD      Z5, 384(DI)
+	VMOVUPD      448(DI), Z5
+	VFMADD231PD  Z4, Z3, Z5
+	VMOVUPD      Z5, 448(DI)
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000200, DI
+	DECQ         SI
+	JG           repeat17
+
+zero15:
+	DECQ DX
+	JG   repeat1
+	VZEROUPPER
+	RET
+
+// func clampAVX512(values *float64, lower float64, upper float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·clampAVX512(SB), NOSPLIT, $0-32
+	MOVQ         values+0(FP), AX
+	VBROADCASTSD lower+8(FP), Z0
+	VBROADCASTSD upper+16(FP), Z1
+	MOVQ         n+24(FP), CX
+	CMPQ         CX, $0x00000008
+	JL           done2
+
+loop1:
+	VMOVUPD (AX), Z2
+	VMINPD  Z2, Z1, Z2
+	VMAXPD  Z2, Z0, Z2
+	VMOVUPD Z2, (AX)
+	ADDQ    $0x00000040, AX
+	SUBQ    $0x00000008, CX
+	CMPQ    CX, $0x00000008
+	JGE     loop1
+
+done2:
 	VZEROUPPER
 	RET
 
@@ -5905,7 +6492,6 @@ repeat4:
 	VFMADD231PD  1024(CX), Y5, Y0
 	VMOVUPD      Y0, (R8)
 	VADDPD       Y0, Y4, Y0
-	VMULPD       2048(CX), Y0, Y0
 	VMOVUPD      32(DI), Y4
 	VMULPD       32(CX), Y4, Y4
 	VFMADD231PD  544(CX), Y1, Y4
@@ -5917,7 +6503,6 @@ repeat4:
 	VFMADD231PD  1056(CX), Y5, Y1
 	VMOVUPD      Y1, 32(R8)
 	VADDPD       Y1, Y4, Y1
-	VMULPD       2080(CX), Y1, Y1
 	VMOVUPD      64(DI), Y4
 	VMULPD       64(CX), Y4, Y4
 	VFMADD231PD  576(CX), Y2, Y4
@@ -5929,7 +6514,6 @@ repeat4:
 	VFMADD231PD  1088(CX), Y5, Y2
 	VMOVUPD      Y2, 64(R8)
 	VADDPD       Y2, Y4, Y2
-	VMULPD       2112(CX), Y2, Y2
 	VMOVUPD      96(DI), Y4
 	VMULPD       96(CX), Y4, Y4
 	VFMADD231PD  608(CX), Y3, Y4
@@ -5941,6 +6525,9 @@ repeat4:
 	VFMADD231PD  1120(CX), Y5, Y3
 	VMOVUPD      Y3, 96(R8)
 	VADDPD       Y3, Y4, Y3
+	VMULPD       2048(CX), Y0, Y0
+	VMULPD       2080(CX), Y1, Y1
+	VMULPD       2112(CX), Y2, Y2
 	VMULPD       2144(CX), Y3, Y3
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
@@ -6112,7 +6699,6 @@ repeat10:
 	VFMADD231PD  1152(CX), Y5, Y0
 	VMOVUPD      Y0, 128(R8)
 	VADDPD       Y0, Y4, Y0
-	VMULPD       2176(CX), Y0, Y0
 	VMOVUPD      160(DI), Y4
 	VMULPD       160(CX), Y4, Y4
 	VFMADD231PD  672(CX), Y1, Y4
@@ -6124,7 +6710,6 @@ repeat10:
 	VFMADD231PD  1184(CX), Y5, Y1
 	VMOVUPD      Y1, 160(R8)
 	VADDPD       Y1, Y4, Y1
-	VMULPD       2208(CX), Y1, Y1
 	VMOVUPD      192(DI), Y4
 	VMULPD       192(CX), Y4, Y4
 	VFMADD231PD  704(CX), Y2, Y4
@@ -6136,7 +6721,6 @@ repeat10:
 	VFMADD231PD  1216(CX), Y5, Y2
 	VMOVUPD      Y2, 192(R8)
 	VADDPD       Y2, Y4, Y2
-	VMULPD       2240(CX), Y2, Y2
 	VMOVUPD      224(DI), Y4
 	VMULPD       224(CX), Y4, Y4
 	VFMADD231PD  736(CX), Y3, Y4
@@ -6148,6 +6732,9 @@ repeat10:
 	VFMADD231PD  1248(CX), Y5, Y3
 	VMOVUPD      Y3, 224(R8)
 	VADDPD       Y3, Y4, Y3
+	VMULPD       2176(CX), Y0, Y0
+	VMULPD       2208(CX), Y1, Y1
+	VMULPD       2240(CX), Y2, Y2
 	VMULPD       2272(CX), Y3, Y3
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
@@ -6319,7 +6906,6 @@ repeat16:
 	VFMADD231PD  1280(CX), Y5, Y0
 	VMOVUPD      Y0, 256(R8)
 	VADDPD       Y0, Y4, Y0
-	VMULPD       2304(CX), Y0, Y0
 	VMOVUPD      288(DI), Y4
 	VMULPD       288(CX), Y4, Y4
 	VFMADD231PD  800(CX), Y1, Y4
@@ -6331,7 +6917,6 @@ repeat16:
 	VFMADD231PD  1312(CX), Y5, Y1
 	VMOVUPD      Y1, 288(R8)
 	VADDPD       Y1, Y4, Y1
-	VMULPD       2336(CX), Y1, Y1
 	VMOVUPD      320(DI), Y4
 	VMULPD       320(CX), Y4, Y4
 	VFMADD231PD  832(CX), Y2, Y4
@@ -6343,7 +6928,6 @@ repeat16:
 	VFMADD231PD  1344(CX), Y5, Y2
 	VMOVUPD      Y2, 320(R8)
 	VADDPD       Y2, Y4, Y2
-	VMULPD       2368(CX), Y2, Y2
 	VMOVUPD      352(DI), Y4
 	VMULPD       352(CX), Y4, Y4
 	VFMADD231PD  864(CX), Y3, Y4
@@ -6355,6 +6939,9 @@ repeat16:
 	VFMADD231PD  1376(CX), Y5, Y3
 	VMOVUPD      Y3, 352(R8)
 	VADDPD       Y3, Y4, Y3
+	VMULPD       2304(CX), Y0, Y0
+	VMULPD       2336(CX), Y1, Y1
+	VMULPD       2368(CX), Y2, Y2
 	VMULPD       2400(CX), Y3, Y3
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
@@ -6526,7 +7113,6 @@ repeat22:
 	VFMADD231PD  1408(CX), Y5, Y0
 	VMOVUPD      Y0, 384(R8)
 	VADDPD       Y0, Y4, Y0
-	VMULPD       2432(CX), Y0, Y0
 	VMOVUPD      416(DI), Y4
 	VMULPD       416(CX), Y4, Y4
 	VFMADD231PD  928(CX), Y1, Y4
@@ -6538,7 +7124,6 @@ repeat22:
 	VFMADD231PD  1440(CX), Y5, Y1
 	VMOVUPD      Y1, 416(R8)
 	VADDPD       Y1, Y4, Y1
-	VMULPD       2464(CX), Y1, Y1
 	VMOVUPD      448(DI), Y4
 	VMULPD       448(CX), Y4, Y4
 	VFMADD231PD  960(CX), Y2, Y4
@@ -6550,7 +7135,6 @@ repeat22:
 	VFMADD231PD  1472(CX), Y5, Y2
 	VMOVUPD      Y2, 448(R8)
 	VADDPD       Y2, Y4, Y2
-	VMULPD       2496(CX), Y2, Y2
 	VMOVUPD      480(DI), Y4
 	VMULPD       480(CX), Y4, Y4
 	VFMADD231PD  992(CX), Y3, Y4
@@ -6562,6 +7146,9 @@ repeat22:
 	VFMADD231PD  1504(CX), Y5, Y3
 	VMOVUPD      Y3, 480(R8)
 	VADDPD       Y3, Y4, Y3
+	VMULPD       2432(CX), Y0, Y0
+	VMULPD       2464(CX), Y1, Y1
+	VMULPD       2496(CX), Y2, Y2
 	VMULPD       2528(CX), Y3, Y3
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
@@ -6692,6 +7279,1159 @@ repeat25:
 zero23:
 	DECQ DX
 	JG   repeat1
+	VZEROUPPER
+	RET
+
+// func steerLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·steerLanesAVX2(SB), NOSPLIT, $0-112
+	MOVQ picks+80(FP), AX
+	MOVQ rule+0(FP), CX
+	MOVQ n+88(FP), DX
+
+repeat1:
+	MOVLQSX      (AX), BX
+	ADDQ         $0x00000004, AX
+	MOVQ         BX, SI
+	MOVQ         BX, DI
+	ANDQ         $0x07, DI
+	SUBQ         DI, SI
+	IMULQ        rows+72(FP), SI
+	ADDQ         DI, SI
+	SHLQ         $0x03, SI
+	MOVQ         BX, DI
+	SHLQ         $0x09, DI
+	ADDQ         eta+8(FP), DI
+	MOVQ         BX, R8
+	SHLQ         $0x09, R8
+	ADDQ         zeta+16(FP), R8
+	MOVQ         BX, R9
+	SHLQ         $0x09, R9
+	ADDQ         bias+24(FP), R9
+	MOVQ         BX, R10
+	SHLQ         $0x09, R10
+	ADDQ         x+32(FP), R10
+	MOVQ         self+64(FP), R11
+	CMPQ         R11, $0x00
+	JE           zero2
+	VBROADCASTSD (R11)(BX*8), Y3
+	VMULPD       (R10), Y3, Y0
+	VMULPD       32(R10), Y3, Y1
+	VMULPD       64(R10), Y3, Y2
+	VMULPD       96(R10), Y3, Y3
+	JMP          end3
+
+zero2:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+end3:
+	MOVQ write+48(FP), R11
+	MOVQ sources+40(FP), R12
+	ADDQ SI, R11
+	MOVQ rows+72(FP), R13
+
+repeat4:
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  (R12), Y4, Y0
+	VFMADD231PD  32(R12), Y4, Y1
+	VFMADD231PD  64(R12), Y4, Y2
+	VFMADD231PD  96(R12), Y4, Y3
+	ADDQ         $0x00000040, R11
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat4
+	VMOVUPD      (DI), Y4
+	VMULPD       (CX), Y4, Y4
+	VFMADD231PD  512(CX), Y0, Y4
+	VMOVUPD      2560(CX), Y0
+	VMOVUPD      3072(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y0, Y4
+	VMOVUPD      Y4, (DI)
+	VMOVUPD      (R9), Y0
+	VMOVUPD      (R10), Y5
+	VFMADD231PD  1536(CX), Y5, Y0
+	VMOVUPD      (R8), Y5
+	VFMADD231PD  1024(CX), Y5, Y0
+	VMOVUPD      3584(CX), Y5
+	VMOVUPD      4096(CX), Y6
+	VMINPD       Y0, Y6, Y0
+	VMAXPD       Y0, Y5, Y0
+	VMOVUPD      Y0, (R8)
+	VADDPD       Y0, Y4, Y0
+	VMOVUPD      32(DI), Y4
+	VMULPD       32(CX), Y4, Y4
+	VFMADD231PD  544(CX), Y1, Y4
+	VMOVUPD      2592(CX), Y1
+	VMOVUPD      3104(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y1, Y4
+	VMOVUPD      Y4, 32(DI)
+	VMOVUPD      32(R9), Y1
+	VMOVUPD      32(R10), Y5
+	VFMADD231PD  1568(CX), Y5, Y1
+	VMOVUPD      32(R8), Y5
+	VFMADD231PD  1056(CX), Y5, Y1
+	VMOVUPD      3616(CX), Y5
+	VMOVUPD      4128(CX), Y6
+	VMINPD       Y1, Y6, Y1
+	VMAXPD       Y1, Y5, Y1
+	VMOVUPD      Y1, 32(R8)
+	VADDPD       Y1, Y4, Y1
+	VMOVUPD      64(DI), Y4
+	VMULPD       64(CX), Y4, Y4
+	VFMADD231PD  576(CX), Y2, Y4
+	VMOVUPD      2624(CX), Y2
+	VMOVUPD      3136(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y2, Y4
+	VMOVUPD      Y4, 64(DI)
+	VMOVUPD      64(R9), Y2
+	VMOVUPD      64(R10), Y5
+	VFMADD231PD  1600(CX), Y5, Y2
+	VMOVUPD      64(R8), Y5
+	VFMADD231PD  1088(CX), Y5, Y2
+	VMOVUPD      3648(CX), Y5
+	VMOVUPD      4160(CX), Y6
+	VMINPD       Y2, Y6, Y2
+	VMAXPD       Y2, Y5, Y2
+	VMOVUPD      Y2, 64(R8)
+	VADDPD       Y2, Y4, Y2
+	VMOVUPD      96(DI), Y4
+	VMULPD       96(CX), Y4, Y4
+	VFMADD231PD  608(CX), Y3, Y4
+	VMOVUPD      2656(CX), Y3
+	VMOVUPD      3168(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y3, Y4
+	VMOVUPD      Y4, 96(DI)
+	VMOVUPD      96(R9), Y3
+	VMOVUPD      96(R10), Y5
+	VFMADD231PD  1632(CX), Y5, Y3
+	VMOVUPD      96(R8), Y5
+	VFMADD231PD  1120(CX), Y5, Y3
+	VMOVUPD      3680(CX), Y5
+	VMOVUPD      4192(CX), Y6
+	VMINPD       Y3, Y6, Y3
+	VMAXPD       Y3, Y5, Y3
+	VMOVUPD      Y3, 96(R8)
+	VADDPD       Y3, Y4, Y3
+	CMPQ         input+96(FP), $0x00
+	JE           zero5
+	MOVQ         BX, R11
+	SHLQ         $0x09, R11
+	ADDQ         input+96(FP), R11
+	MOVQ         BX, R12
+	SHLQ         $0x09, R12
+	ADDQ         delayed+104(FP), R12
+	VMOVUPD      (R11), Y4
+	VMULPD       5120(CX), Y4, Y4
+	VMOVUPD      (R12), Y5
+	VFMADD231PD  4608(CX), Y5, Y4
+	VMOVUPD      Y4, (R11)
+	VADDPD       Y4, Y0, Y0
+	VMOVUPD      32(R11), Y4
+	VMULPD       5152(CX), Y4, Y4
+	VMOVUPD      32(R12), Y5
+	VFMADD231PD  4640(CX), Y5, Y4
+	VMOVUPD      Y4, 32(R11)
+	VADDPD       Y4, Y1, Y1
+	VMOVUPD      64(R11), Y4
+	VMULPD       5184(CX), Y4, Y4
+	VMOVUPD      64(R12), Y5
+	VFMADD231PD  4672(CX), Y5, Y4
+	VMOVUPD      Y4, 64(R11)
+	VADDPD       Y4, Y2, Y2
+	VMOVUPD      96(R11), Y4
+	VMULPD       5216(CX), Y4, Y4
+	VMOVUPD      96(R12), Y5
+	VFMADD231PD  4704(CX), Y5, Y4
+	VMOVUPD      Y4, 96(R11)
+	VADDPD       Y4, Y3, Y3
+
+zero5:
+	VMULPD       2048(CX), Y0, Y0
+	VMULPD       2080(CX), Y1, Y1
+	VMULPD       2112(CX), Y2, Y2
+	VMULPD       2144(CX), Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VMAXPD       Y0, Y5, Y0
+	VBLENDVPD    Y7, Y6, Y0, Y0
+	VCMPPD       $0x1d, Y4, Y1, Y4
+	VMAXPD       Y1, Y5, Y1
+	VBLENDVPD    Y4, Y6, Y1, Y1
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y7
+	VADDPD       Y7, Y0, Y4
+	VSUBPD       Y7, Y4, Y6
+	VSUBPD       Y6, Y0, Y0
+	VMULPD       Y0, Y0, Y6
+	VPSLLQ       $0x34, Y4, Y4
+	VADDPD       Y7, Y1, Y5
+	VSUBPD       Y7, Y5, Y7
+	VSUBPD       Y7, Y1, Y1
+	VMULPD       Y1, Y1, Y7
+	VPSLLQ       $0x34, Y5, Y5
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y9
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y10
+	VADDPD       Y9, Y6, Y8
+	VFMADD213PD  Y10, Y6, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y9, Y7, Y9
+	VFMADD213PD  Y10, Y7, Y9
+	VMULPD       Y1, Y9, Y9
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y0
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y10
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y1
+	VFMADD213PD  Y0, Y6, Y1
+	VFMADD213PD  Y10, Y6, Y1
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y6
+	VFMADD213PD  Y0, Y7, Y6
+	VFMADD213PD  Y10, Y7, Y6
+	VSUBPD       Y8, Y1, Y0
+	VADDPD       Y8, Y1, Y1
+	VFMADD213PD  Y0, Y4, Y1
+	VDIVPD       Y1, Y0, Y0
+	VSUBPD       Y9, Y6, Y1
+	VADDPD       Y9, Y6, Y6
+	VFMADD213PD  Y1, Y5, Y6
+	VDIVPD       Y6, Y1, Y1
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
+	VCMPPD       $0x1d, Y4, Y2, Y7
+	VMAXPD       Y2, Y5, Y2
+	VBLENDVPD    Y7, Y6, Y2, Y2
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VMAXPD       Y3, Y5, Y3
+	VBLENDVPD    Y4, Y6, Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y7
+	VADDPD       Y7, Y2, Y4
+	VSUBPD       Y7, Y4, Y6
+	VSUBPD       Y6, Y2, Y2
+	VMULPD       Y2, Y2, Y6
+	VPSLLQ       $0x34, Y4, Y4
+	VADDPD       Y7, Y3, Y5
+	VSUBPD       Y7, Y5, Y7
+	VSUBPD       Y7, Y3, Y3
+	VMULPD       Y3, Y3, Y7
+	VPSLLQ       $0x34, Y5, Y5
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y9
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y10
+	VADDPD       Y9, Y6, Y8
+	VFMADD213PD  Y10, Y6, Y8
+	VMULPD       Y2, Y8, Y8
+	VADDPD       Y9, Y7, Y9
+	VFMADD213PD  Y10, Y7, Y9
+	VMULPD       Y3, Y9, Y9
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y2
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y10
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y3
+	VFMADD213PD  Y2, Y6, Y3
+	VFMADD213PD  Y10, Y6, Y3
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y6
+	VFMADD213PD  Y2, Y7, Y6
+	VFMADD213PD  Y10, Y7, Y6
+	VSUBPD       Y8, Y3, Y2
+	VADDPD       Y8, Y3, Y3
+	VFMADD213PD  Y2, Y4, Y3
+	VDIVPD       Y3, Y2, Y2
+	VSUBPD       Y9, Y6, Y3
+	VADDPD       Y9, Y6, Y6
+	VFMADD213PD  Y3, Y5, Y6
+	VDIVPD       Y6, Y3, Y3
+	VMOVUPD      (R10), Y4
+	VMOVUPD      Y0, (R10)
+	VSUBPD       Y4, Y0, Y0
+	VMOVUPD      32(R10), Y4
+	VMOVUPD      Y1, 32(R10)
+	VSUBPD       Y4, Y1, Y1
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      Y2, 64(R10)
+	VSUBPD       Y4, Y2, Y2
+	VMOVUPD      96(R10), Y4
+	VMOVUPD      Y3, 96(R10)
+	VSUBPD       Y4, Y3, Y3
+	CMPQ         read+56(FP), $0x00
+	JE           zero7
+	MOVQ         read+56(FP), R11
+	MOVQ         sources+40(FP), R12
+	ADDQ         SI, R11
+	MOVQ         rows+72(FP), R13
+
+repeat9:
+	VBROADCASTSD (R11), Y4
+	VMOVUPD      (R12), Y5
+	VFMADD231PD  Y4, Y0, Y5
+	VMOVUPD      Y5, (R12)
+	VMOVUPD      32(R12), Y5
+	VFMADD231PD  Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R12)
+	VMOVUPD      64(R12), Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VMOVUPD      Y5, 64(R12)
+	VMOVUPD      96(R12), Y5
+	VFMADD231PD  Y4, Y3, Y5
+	VMOVUPD      Y5, 96(R12)
+	ADDQ         $0x00000040, R11
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat9
+
+zero7:
+	MOVQ         self+64(FP), R11
+	CMPQ         R11, $0x00
+	JE           zero10
+	VBROADCASTSD (R11)(BX*8), Y3
+	VMULPD       128(R10), Y3, Y0
+	VMULPD       160(R10), Y3, Y1
+	VMULPD       192(R10), Y3, Y2
+	VMULPD       224(R10), Y3, Y3
+	JMP          end11
+
+zero10:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+end11:
+	MOVQ write+48(FP), R11
+	MOVQ sources+40(FP), R12
+	ADDQ SI, R11
+	MOVQ rows+72(FP), R13
+
+repeat12:
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  128(R12), Y4, Y0
+	VFMADD231PD  160(R12), Y4, Y1
+	VFMADD231PD  192(R12), Y4, Y2
+	VFMADD231PD  224(R12), Y4, Y3
+	ADDQ         $0x00000040, R11
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat12
+	VMOVUPD      128(DI), Y4
+	VMULPD       128(CX), Y4, Y4
+	VFMADD231PD  640(CX), Y0, Y4
+	VMOVUPD      2688(CX), Y0
+	VMOVUPD      3200(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y0, Y4
+	VMOVUPD      Y4, 128(DI)
+	VMOVUPD      128(R9), Y0
+	VMOVUPD      128(R10), Y5
+	VFMADD231PD  1664(CX), Y5, Y0
+	VMOVUPD      128(R8), Y5
+	VFMADD231PD  1152(CX), Y5, Y0
+	VMOVUPD      3712(CX), Y5
+	VMOVUPD      4224(CX), Y6
+	VMINPD       Y0, Y6, Y0
+	VMAXPD       Y0, Y5, Y0
+	VMOVUPD      Y0, 128(R8)
+	VADDPD       Y0, Y4, Y0
+	VMOVUPD      160(DI), Y4
+	VMULPD       160(CX), Y4, Y4
+	VFMADD231PD  672(CX), Y1, Y4
+	VMOVUPD      2720(CX), Y1
+	VMOVUPD      3232(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y1, Y4
+	VMOVUPD      Y4, 160(DI)
+	VMOVUPD      160(R9), Y1
+	VMOVUPD      160(R10), Y5
+	VFMADD231PD  1696(CX), Y5, Y1
+	VMOVUPD      160(R8), Y5
+	VFMADD231PD  1184(CX), Y5, Y1
+	VMOVUPD      3744(CX), Y5
+	VMOVUPD      4256(CX), Y6
+	VMINPD       Y1, Y6, Y1
+	VMAXPD       Y1, Y5, Y1
+	VMOVUPD      Y1, 160(R8)
+	VADDPD       Y1, Y4, Y1
+	VMOVUPD      192(DI), Y4
+	VMULPD       192(CX), Y4, Y4
+	VFMADD231PD  704(CX), Y2, Y4
+	VMOVUPD      2752(CX), Y2
+	VMOVUPD      3264(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y2, Y4
+	VMOVUPD      Y4, 192(DI)
+	VMOVUPD      192(R9), Y2
+	VMOVUPD      192(R10), Y5
+	VFMADD231PD  1728(CX), Y5, Y2
+	VMOVUPD      192(R8), Y5
+	VFMADD231PD  1216(CX), Y5, Y2
+	VMOVUPD      3776(CX), Y5
+	VMOVUPD      4288(CX), Y6
+	VMINPD       Y2, Y6, Y2
+	VMAXPD       Y2, Y5, Y2
+	VMOVUPD      Y2, 192(R8)
+	VADDPD       Y2, Y4, Y2
+	VMOVUPD      224(DI), Y4
+	VMULPD       224(CX), Y4, Y4
+	VFMADD231PD  736(CX), Y3, Y4
+	VMOVUPD      2784(CX), Y3
+	VMOVUPD      3296(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y3, Y4
+	VMOVUPD      Y4, 224(DI)
+	VMOVUPD      224(R9), Y3
+	VMOVUPD      224(R10), Y5
+	VFMADD231PD  1760(CX), Y5, Y3
+	VMOVUPD      224(R8), Y5
+	VFMADD231PD  1248(CX), Y5, Y3
+	VMOVUPD      3808(CX), Y5
+	VMOVUPD      4320(CX), Y6
+	VMINPD       Y3, Y6, Y3
+	VMAXPD       Y3, Y5, Y3
+	VMOVUPD      Y3, 224(R8)
+	VADDPD       Y3, Y4, Y3
+	CMPQ         input+96(FP), $0x00
+	JE           zero13
+	MOVQ         BX, R11
+	SHLQ         $0x09, R11
+	ADDQ         input+96(FP), R11
+	MOVQ         BX, R12
+	SHLQ         $0x09, R12
+	ADDQ         delayed+104(FP), R12
+	VMOVUPD      128(R11), Y4
+	VMULPD       5248(CX), Y4, Y4
+	VMOVUPD      128(R12), Y5
+	VFMADD231PD  4736(CX), Y5, Y4
+	VMOVUPD      Y4, 128(R11)
+	VADDPD       Y4, Y0, Y0
+	VMOVUPD      160(R11), Y4
+	VMULPD       5280(CX), Y4, Y4
+	VMOVUPD      160(R12), Y5
+	VFMADD231PD  4768(CX), Y5, Y4
+	VMOVUPD      Y4, 160(R11)
+	VADDPD       Y4, Y1, Y1
+	VMOVUPD      192(R11), Y4
+	VMULPD       5312(CX), Y4, Y4
+	VMOVUPD      192(R12), Y5
+	VFMADD231PD  4800(CX), Y5, Y4
+	VMOVUPD      Y4, 192(R11)
+	VADDPD       Y4, Y2, Y2
+	VMOVUPD      224(R11), Y4
+	VMULPD       5344(CX), Y4, Y4
+	VMOVUPD      224(R12), Y5
+	VFMADD231PD  4832(CX), Y5, Y4
+	VMOVUPD      Y4, 224(R11)
+	VADDPD       Y4, Y3, Y3
+
+zero13:
+	VMULPD       2176(CX), Y0, Y0
+	VMULPD       2208(CX), Y1, Y1
+	VMULPD       2240(CX), Y2, Y2
+	VMULPD       2272(CX), Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VMAXPD       Y0, Y5, Y0
+	VBLENDVPD    Y7, Y6, Y0, Y0
+	VCMPPD       $0x1d, Y4, Y1, Y4
+	VMAXPD       Y1, Y5, Y1
+	VBLENDVPD    Y4, Y6, Y1, Y1
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y7
+	VADDPD       Y7, Y0, Y4
+	VSUBPD       Y7, Y4, Y6
+	VSUBPD       Y6, Y0, Y0
+	VMULPD       Y0, Y0, Y6
+	VPSLLQ       $0x34, Y4, Y4
+	VADDPD       Y7, Y1, Y5
+	VSUBPD       Y7, Y5, Y7
+	VSUBPD       Y7, Y1, Y1
+	VMULPD       Y1, Y1, Y7
+	VPSLLQ       $0x34, Y5, Y5
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y9
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y10
+	VADDPD       Y9, Y6, Y8
+	VFMADD213PD  Y10, Y6, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y9, Y7, Y9
+	VFMADD213PD  Y10, Y7, Y9
+	VMULPD       Y1, Y9, Y9
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y0
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y10
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y1
+	VFMADD213PD  Y0, Y6, Y1
+	VFMADD213PD  Y10, Y6, Y1
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y6
+	VFMADD213PD  Y0, Y7, Y6
+	VFMADD213PD  Y10, Y7, Y6
+	VSUBPD       Y8, Y1, Y0
+	VADDPD       Y8, Y1, Y1
+	VFMADD213PD  Y0, Y4, Y1
+	VDIVPD       Y1, Y0, Y0
+	VSUBPD       Y9, Y6, Y1
+	VADDPD       Y9, Y6, Y6
+	VFMADD213PD  Y1, Y5, Y6
+	VDIVPD       Y6, Y1, Y1
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
+	VCMPPD       $0x1d, Y4, Y2, Y7
+	VMAXPD       Y2, Y5, Y2
+	VBLENDVPD    Y7, Y6, Y2, Y2
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VMAXPD       Y3, Y5, Y3
+	VBLENDVPD    Y4, Y6, Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y7
+	VADDPD       Y7, Y2, Y4
+	VSUBPD       Y7, Y4, Y6
+	VSUBPD       Y6, Y2, Y2
+	VMULPD       Y2, Y2, Y6
+	VPSLLQ       $0x34, Y4, Y4
+	VADDPD       Y7, Y3, Y5
+	VSUBPD       Y7, Y5, Y7
+	VSUBPD       Y7, Y3, Y3
+	VMULPD       Y3, Y3, Y7
+	VPSLLQ       $0x34, Y5, Y5
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y9
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y10
+	VADDPD       Y9, Y6, Y8
+	VFMADD213PD  Y10, Y6, Y8
+	VMULPD       Y2, Y8, Y8
+	VADDPD       Y9, Y7, Y9
+	VFMADD213PD  Y10, Y7, Y9
+	VMULPD       Y3, Y9, Y9
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y2
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y10
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y3
+	VFMADD213PD  Y2, Y6, Y3
+	VFMADD213PD  Y10, Y6, Y3
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y6
+	VFMADD213PD  Y2, Y7, Y6
+	VFMADD213PD  Y10, Y7, Y6
+	VSUBPD       Y8, Y3, Y2
+	VADDPD       Y8, Y3, Y3
+	VFMADD213PD  Y2, Y4, Y3
+	VDIVPD       Y3, Y2, Y2
+	VSUBPD       Y9, Y6, Y3
+	VADDPD       Y9, Y6, Y6
+	VFMADD213PD  Y3, Y5, Y6
+	VDIVPD       Y6, Y3, Y3
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      Y0, 128(R10)
+	VSUBPD       Y4, Y0, Y0
+	VMOVUPD      160(R10), Y4
+	VMOVUPD      Y1, 160(R10)
+	VSUBPD       Y4, Y1, Y1
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      Y2, 192(R10)
+	VSUBPD       Y4, Y2, Y2
+	VMOVUPD      224(R10), Y4
+	VMOVUPD      Y3, 224(R10)
+	VSUBPD       Y4, Y3, Y3
+	CMPQ         read+56(FP), $0x00
+	JE           zero15
+	MOVQ         read+56(FP), R11
+	MOVQ         sources+40(FP), R12
+	ADDQ         SI, R11
+	MOVQ         rows+72(FP), R13
+
+repeat17:
+	VBROADCASTSD (R11), Y4
+	VMOVUPD      128(R12), Y5
+	VFMADD231PD  Y4, Y0, Y5
+	VMOVUPD      Y5, 128(R12)
+	VMOVUPD      160(R12), Y5
+	VFMADD231PD  Y4, Y1, Y5
+	VMOVUPD      Y5, 160(R12)
+	VMOVUPD      192(R12), Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VMOVUPD      Y5, 192(R12)
+	VMOVUPD      224(R12), Y5
+	VFMADD231PD  Y4, Y3, Y5
+	VMOVUPD      Y5, 224(R12)
+	ADDQ         $0x00000040, R11
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat17
+
+zero15:
+	MOVQ         self+64(FP), R11
+	CMPQ         R11, $0x00
+	JE           zero18
+	VBROADCASTSD (R11)(BX*8), Y3
+	VMULPD       256(R10), Y3, Y0
+	VMULPD       288(R10), Y3, Y1
+	VMULPD       320(R10), Y3, Y2
+	VMULPD       352(R10), Y3, Y3
+	JMP          end19
+
+zero18:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+end19:
+	MOVQ write+48(FP), R11
+	MOVQ sources+40(FP), R12
+	ADDQ SI, R11
+	MOVQ rows+72(FP), R13
+
+repeat20:
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  256(R12), Y4, Y0
+	VFMADD231PD  288(R12), Y4, Y1
+	VFMADD231PD  320(R12), Y4, Y2
+	VFMADD231PD  352(R12), Y4, Y3
+	ADDQ         $0x00000040, R11
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat20
+	VMOVUPD      256(DI), Y4
+	VMULPD       256(CX), Y4, Y4
+	VFMADD231PD  768(CX), Y0, Y4
+	VMOVUPD      2816(CX), Y0
+	VMOVUPD      3328(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y0, Y4
+	VMOVUPD      Y4, 256(DI)
+	VMOVUPD      256(R9), Y0
+	VMOVUPD      256(R10), Y5
+	VFMADD231PD  1792(CX), Y5, Y0
+	VMOVUPD      256(R8), Y5
+	VFMADD231PD  1280(CX), Y5, Y0
+	VMOVUPD      3840(CX), Y5
+	VMOVUPD      4352(CX), Y6
+	VMINPD       Y0, Y6, Y0
+	VMAXPD       Y0, Y5, Y0
+	VMOVUPD      Y0, 256(R8)
+	VADDPD       Y0, Y4, Y0
+	VMOVUPD      288(DI), Y4
+	VMULPD       288(CX), Y4, Y4
+	VFMADD231PD  800(CX), Y1, Y4
+	VMOVUPD      2848(CX), Y1
+	VMOVUPD      3360(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y1, Y4
+	VMOVUPD      Y4, 288(DI)
+	VMOVUPD      288(R9), Y1
+	VMOVUPD      288(R10), Y5
+	VFMADD231PD  1824(CX), Y5, Y1
+	VMOVUPD      288(R8), Y5
+	VFMADD231PD  1312(CX), Y5, Y1
+	VMOVUPD      3872(CX), Y5
+	VMOVUPD      4384(CX), Y6
+	VMINPD       Y1, Y6, Y1
+	VMAXPD       Y1, Y5, Y1
+	VMOVUPD      Y1, 288(R8)
+	VADDPD       Y1, Y4, Y1
+	VMOVUPD      320(DI), Y4
+	VMULPD       320(CX), Y4, Y4
+	VFMADD231PD  832(CX), Y2, Y4
+	VMOVUPD      2880(CX), Y2
+	VMOVUPD      3392(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y2, Y4
+	VMOVUPD      Y4, 320(DI)
+	VMOVUPD      320(R9), Y2
+	VMOVUPD      320(R10), Y5
+	VFMADD231PD  1856(CX), Y5, Y2
+	VMOVUPD      320(R8), Y5
+	VFMADD231PD  1344(CX), Y5, Y2
+	VMOVUPD      3904(CX), Y5
+	VMOVUPD      4416(CX), Y6
+	VMINPD       Y2, Y6, Y2
+	VMAXPD       Y2, Y5, Y2
+	VMOVUPD      Y2, 320(R8)
+	VADDPD       Y2, Y4, Y2
+	VMOVUPD      352(DI), Y4
+	VMULPD       352(CX), Y4, Y4
+	VFMADD231PD  864(CX), Y3, Y4
+	VMOVUPD      2912(CX), Y3
+	VMOVUPD      3424(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y3, Y4
+	VMOVUPD      Y4, 352(DI)
+	VMOVUPD      352(R9), Y3
+	VMOVUPD      352(R10), Y5
+	VFMADD231PD  1888(CX), Y5, Y3
+	VMOVUPD      352(R8), Y5
+	VFMADD231PD  1376(CX), Y5, Y3
+	VMOVUPD      3936(CX), Y5
+	VMOVUPD      4448(CX), Y6
+	VMINPD       Y3, Y6, Y3
+	VMAXPD       Y3, Y5, Y3
+	VMOVUPD      Y3, 352(R8)
+	VADDPD       Y3, Y4, Y3
+	CMPQ         input+96(FP), $0x00
+	JE           zero21
+	MOVQ         BX, R11
+	SHLQ         $0x09, R11
+	ADDQ         input+96(FP), R11
+	MOVQ         BX, R12
+	SHLQ         $0x09, R12
+	ADDQ         delayed+104(FP), R12
+	VMOVUPD      256(R11), Y4
+	VMULPD       5376(CX), Y4, Y4
+	VMOVUPD      256(R12), Y5
+	VFMADD231PD  4864(CX), Y5, Y4
+	VMOVUPD      Y4, 256(R11)
+	VADDPD       Y4, Y0, Y0
+	VMOVUPD      288(R11), Y4
+	VMULPD       5408(CX), Y4, Y4
+	VMOVUPD      288(R12), Y5
+	VFMADD231PD  4896(CX), Y5, Y4
+	VMOVUPD      Y4, 288(R11)
+	VADDPD       Y4, Y1, Y1
+	VMOVUPD      320(R11), Y4
+	VMULPD       5440(CX), Y4, Y4
+	VMOVUPD      320(R12), Y5
+	VFMADD231PD  4928(CX), Y5, Y4
+	VMOVUPD      Y4, 320(R11)
+	VADDPD       Y4, Y2, Y2
+	VMOVUPD      352(R11), Y4
+	VMULPD       5472(CX), Y4, Y4
+	VMOVUPD      352(R12), Y5
+	VFMADD231PD  4960(CX), Y5, Y4
+	VMOVUPD      Y4, 352(R11)
+	VADDPD       Y4, Y3, Y3
+
+zero21:
+	VMULPD       2304(CX), Y0, Y0
+	VMULPD       2336(CX), Y1, Y1
+	VMULPD       2368(CX), Y2, Y2
+	VMULPD       2400(CX), Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VMAXPD       Y0, Y5, Y0
+	VBLENDVPD    Y7, Y6, Y0, Y0
+	VCMPPD       $0x1d, Y4, Y1, Y4
+	VMAXPD       Y1, Y5, Y1
+	VBLENDVPD    Y4, Y6, Y1, Y1
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y7
+	VADDPD       Y7, Y0, Y4
+	VSUBPD       Y7, Y4, Y6
+	VSUBPD       Y6, Y0, Y0
+	VMULPD       Y0, Y0, Y6
+	VPSLLQ       $0x34, Y4, Y4
+	VADDPD       Y7, Y1, Y5
+	VSUBPD       Y7, Y5, Y7
+	VSUBPD       Y7, Y1, Y1
+	VMULPD       Y1, Y1, Y7
+	VPSLLQ       $0x34, Y5, Y5
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y9
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y10
+	VADDPD       Y9, Y6, Y8
+	VFMADD213PD  Y10, Y6, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y9, Y7, Y9
+	VFMADD213PD  Y10, Y7, Y9
+	VMULPD       Y1, Y9, Y9
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y0
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y10
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y1
+	VFMADD213PD  Y0, Y6, Y1
+	VFMADD213PD  Y10, Y6, Y1
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y6
+	VFMADD213PD  Y0, Y7, Y6
+	VFMADD213PD  Y10, Y7, Y6
+	VSUBPD       Y8, Y1, Y0
+	VADDPD       Y8, Y1, Y1
+	VFMADD213PD  Y0, Y4, Y1
+	VDIVPD       Y1, Y0, Y0
+	VSUBPD       Y9, Y6, Y1
+	VADDPD       Y9, Y6, Y6
+	VFMADD213PD  Y1, Y5, Y6
+	VDIVPD       Y6, Y1, Y1
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
+	VCMPPD       $0x1d, Y4, Y2, Y7
+	VMAXPD       Y2, Y5, Y2
+	VBLENDVPD    Y7, Y6, Y2, Y2
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VMAXPD       Y3, Y5, Y3
+	VBLENDVPD    Y4, Y6, Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y7
+	VADDPD       Y7, Y2, Y4
+	VSUBPD       Y7, Y4, Y6
+	VSUBPD       Y6, Y2, Y2
+	VMULPD       Y2, Y2, Y6
+	VPSLLQ       $0x34, Y4, Y4
+	VADDPD       Y7, Y3, Y5
+	VSUBPD       Y7, Y5, Y7
+	VSUBPD       Y7, Y3, Y3
+	VMULPD       Y3, Y3, Y7
+	VPSLLQ       $0x34, Y5, Y5
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y9
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y10
+	VADDPD       Y9, Y6, Y8
+	VFMADD213PD  Y10, Y6, Y8
+	VMULPD       Y2, Y8, Y8
+	VADDPD       Y9, Y7, Y9
+	VFMADD213PD  Y10, Y7, Y9
+	VMULPD       Y3, Y9, Y9
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y2
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y10
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y3
+	VFMADD213PD  Y2, Y6, Y3
+	VFMADD213PD  Y10, Y6, Y3
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y6
+	VFMADD213PD  Y2, Y7, Y6
+	VFMADD213PD  Y10, Y7, Y6
+	VSUBPD       Y8, Y3, Y2
+	VADDPD       Y8, Y3, Y3
+	VFMADD213PD  Y2, Y4, Y3
+	VDIVPD       Y3, Y2, Y2
+	VSUBPD       Y9, Y6, Y3
+	VADDPD       Y9, Y6, Y6
+	VFMADD213PD  Y3, Y5, Y6
+	VDIVPD       Y6, Y3, Y3
+	VMOVUPD      256(R10), Y4
+	VMOVUPD      Y0, 256(R10)
+	VSUBPD       Y4, Y0, Y0
+	VMOVUPD      288(R10), Y4
+	VMOVUPD      Y1, 288(R10)
+	VSUBPD       Y4, Y1, Y1
+	VMOVUPD      320(R10), Y4
+	VMOVUPD      Y2, 320(R10)
+	VSUBPD       Y4, Y2, Y2
+	VMOVUPD      352(R10), Y4
+	VMOVUPD      Y3, 352(R10)
+	VSUBPD       Y4, Y3, Y3
+	CMPQ         read+56(FP), $0x00
+	JE           zero23
+	MOVQ         read+56(FP), R11
+	MOVQ         sources+40(FP), R12
+	ADDQ         SI, R11
+	MOVQ         rows+72(FP), R13
+
+repeat25:
+	VBROADCASTSD (R11), Y4
+	VMOVUPD      256(R12), Y5
+	VFMADD231PD  Y4, Y0, Y5
+	VMOVUPD      Y5, 256(R12)
+	VMOVUPD      288(R12), Y5
+	VFMADD231PD  Y4, Y1, Y5
+	VMOVUPD      Y5, 288(R12)
+	VMOVUPD      320(R12), Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VMOVUPD      Y5, 320(R12)
+	VMOVUPD      352(R12), Y5
+	VFMADD231PD  Y4, Y3, Y5
+	VMOVUPD      Y5, 352(R12)
+	ADDQ         $0x00000040, R11
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat25
+
+zero23:
+	MOVQ         self+64(FP), R11
+	CMPQ         R11, $0x00
+	JE           zero26
+	VBROADCASTSD (R11)(BX*8), Y3
+	VMULPD       384(R10), Y3, Y0
+	VMULPD       416(R10), Y3, Y1
+	VMULPD       448(R10), Y3, Y2
+	VMULPD       480(R10), Y3, Y3
+	JMP          end27
+
+zero26:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+end27:
+	MOVQ write+48(FP), R11
+	MOVQ sources+40(FP), R12
+	ADDQ SI, R11
+	MOVQ rows+72(FP), R13
+
+repeat28:
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  384(R12), Y4, Y0
+	VFMADD231PD  416(R12), Y4, Y1
+	VFMADD231PD  448(R12), Y4, Y2
+	VFMADD231PD  480(R12), Y4, Y3
+	ADDQ         $0x00000040, R11
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat28
+	VMOVUPD      384(DI), Y4
+	VMULPD       384(CX), Y4, Y4
+	VFMADD231PD  896(CX), Y0, Y4
+	VMOVUPD      2944(CX), Y0
+	VMOVUPD      3456(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y0, Y4
+	VMOVUPD      Y4, 384(DI)
+	VMOVUPD      384(R9), Y0
+	VMOVUPD      384(R10), Y5
+	VFMADD231PD  1920(CX), Y5, Y0
+	VMOVUPD      384(R8), Y5
+	VFMADD231PD  1408(CX), Y5, Y0
+	VMOVUPD      3968(CX), Y5
+	VMOVUPD      4480(CX), Y6
+	VMINPD       Y0, Y6, Y0
+	VMAXPD       Y0, Y5, Y0
+	VMOVUPD      Y0, 384(R8)
+	VADDPD       Y0, Y4, Y0
+	VMOVUPD      416(DI), Y4
+	VMULPD       416(CX), Y4, Y4
+	VFMADD231PD  928(CX), Y1, Y4
+	VMOVUPD      2976(CX), Y1
+	VMOVUPD      3488(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y1, Y4
+	VMOVUPD      Y4, 416(DI)
+	VMOVUPD      416(R9), Y1
+	VMOVUPD      416(R10), Y5
+	VFMADD231PD  1952(CX), Y5, Y1
+	VMOVUPD      416(R8), Y5
+	VFMADD231PD  1440(CX), Y5, Y1
+	VMOVUPD      4000(CX), Y5
+	VMOVUPD      4512(CX), Y6
+	VMINPD       Y1, Y6, Y1
+	VMAXPD       Y1, Y5, Y1
+	VMOVUPD      Y1, 416(R8)
+	VADDPD       Y1, Y4, Y1
+	VMOVUPD      448(DI), Y4
+	VMULPD       448(CX), Y4, Y4
+	VFMADD231PD  960(CX), Y2, Y4
+	VMOVUPD      3008(CX), Y2
+	VMOVUPD      3520(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y2, Y4
+	VMOVUPD      Y4, 448(DI)
+	VMOVUPD      448(R9), Y2
+	VMOVUPD      448(R10), Y5
+	VFMADD231PD  1984(CX), Y5, Y2
+	VMOVUPD      448(R8), Y5
+	VFMADD231PD  1472(CX), Y5, Y2
+	VMOVUPD      4032(CX), Y5
+	VMOVUPD      4544(CX), Y6
+	VMINPD       Y2, Y6, Y2
+	VMAXPD       Y2, Y5, Y2
+	VMOVUPD      Y2, 448(R8)
+	VADDPD       Y2, Y4, Y2
+	VMOVUPD      480(DI), Y4
+	VMULPD       480(CX), Y4, Y4
+	VFMADD231PD  992(CX), Y3, Y4
+	VMOVUPD      3040(CX), Y3
+	VMOVUPD      3552(CX), Y5
+	VMINPD       Y4, Y5, Y4
+	VMAXPD       Y4, Y3, Y4
+	VMOVUPD      Y4, 480(DI)
+	VMOVUPD      480(R9), Y3
+	VMOVUPD      480(R10), Y5
+	VFMADD231PD  2016(CX), Y5, Y3
+	VMOVUPD      480(R8), Y5
+	VFMADD231PD  1504(CX), Y5, Y3
+	VMOVUPD      4064(CX), Y5
+	VMOVUPD      4576(CX), Y6
+	VMINPD       Y3, Y6, Y3
+	VMAXPD       Y3, Y5, Y3
+	VMOVUPD      Y3, 480(R8)
+	VADDPD       Y3, Y4, Y3
+	CMPQ         input+96(FP), $0x00
+	JE           zero29
+	MOVQ         BX, DI
+	SHLQ         $0x09, DI
+	ADDQ         input+96(FP), DI
+	SHLQ         $0x09, BX
+	ADDQ         delayed+104(FP), BX
+	VMOVUPD      384(DI), Y4
+	VMULPD       5504(CX), Y4, Y4
+	VMOVUPD      384(BX), Y5
+	VFMADD231PD  4992(CX), Y5, Y4
+	VMOVUPD      Y4, 384(DI)
+	VADDPD       Y4, Y0, Y0
+	VMOVUPD      416(DI), Y4
+	VMULPD       5536(CX), Y4, Y4
+	VMOVUPD      416(BX), Y5
+	VFMADD231PD  5024(CX), Y5, Y4
+	VMOVUPD      Y4, 416(DI)
+	VADDPD       Y4, Y1, Y1
+	VMOVUPD      448(DI), Y4
+	VMULPD       5568(CX), Y4, Y4
+	VMOVUPD      448(BX), Y5
+	VFMADD231PD  5056(CX), Y5, Y4
+	VMOVUPD      Y4, 448(DI)
+	VADDPD       Y4, Y2, Y2
+	VMOVUPD      480(DI), Y4
+	VMULPD       5600(CX), Y4, Y4
+	VMOVUPD      480(BX), Y5
+	VFMADD231PD  5088(CX), Y5, Y4
+	VMOVUPD      Y4, 480(DI)
+	VADDPD       Y4, Y3, Y3
+
+zero29:
+	VMULPD       2432(CX), Y0, Y0
+	VMULPD       2464(CX), Y1, Y1
+	VMULPD       2496(CX), Y2, Y2
+	VMULPD       2528(CX), Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VMAXPD       Y0, Y5, Y0
+	VBLENDVPD    Y7, Y6, Y0, Y0
+	VCMPPD       $0x1d, Y4, Y1, Y4
+	VMAXPD       Y1, Y5, Y1
+	VBLENDVPD    Y4, Y6, Y1, Y1
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y7
+	VADDPD       Y7, Y0, Y4
+	VSUBPD       Y7, Y4, Y6
+	VSUBPD       Y6, Y0, Y0
+	VMULPD       Y0, Y0, Y6
+	VPSLLQ       $0x34, Y4, Y4
+	VADDPD       Y7, Y1, Y5
+	VSUBPD       Y7, Y5, Y7
+	VSUBPD       Y7, Y1, Y1
+	VMULPD       Y1, Y1, Y7
+	VPSLLQ       $0x34, Y5, Y5
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y9
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y10
+	VADDPD       Y9, Y6, Y8
+	VFMADD213PD  Y10, Y6, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       Y9, Y7, Y9
+	VFMADD213PD  Y10, Y7, Y9
+	VMULPD       Y1, Y9, Y9
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y0
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y10
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y1
+	VFMADD213PD  Y0, Y6, Y1
+	VFMADD213PD  Y10, Y6, Y1
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y6
+	VFMADD213PD  Y0, Y7, Y6
+	VFMADD213PD  Y10, Y7, Y6
+	VSUBPD       Y8, Y1, Y0
+	VADDPD       Y8, Y1, Y1
+	VFMADD213PD  Y0, Y4, Y1
+	VDIVPD       Y1, Y0, Y0
+	VSUBPD       Y9, Y6, Y1
+	VADDPD       Y9, Y6, Y6
+	VFMADD213PD  Y1, Y5, Y6
+	VDIVPD       Y6, Y1, Y1
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
+	VCMPPD       $0x1d, Y4, Y2, Y7
+	VMAXPD       Y2, Y5, Y2
+	VBLENDVPD    Y7, Y6, Y2, Y2
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VMAXPD       Y3, Y5, Y3
+	VBLENDVPD    Y4, Y6, Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y7
+	VADDPD       Y7, Y2, Y4
+	VSUBPD       Y7, Y4, Y6
+	VSUBPD       Y6, Y2, Y2
+	VMULPD       Y2, Y2, Y6
+	VPSLLQ       $0x34, Y4, Y4
+	VADDPD       Y7, Y3, Y5
+	VSUBPD       Y7, Y5, Y7
+	VSUBPD       Y7, Y3, Y3
+	VMULPD       Y3, Y3, Y7
+	VPSLLQ       $0x34, Y5, Y5
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y9
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y10
+	VADDPD       Y9, Y6, Y8
+	VFMADD213PD  Y10, Y6, Y8
+	VMULPD       Y2, Y8, Y8
+	VADDPD       Y9, Y7, Y9
+	VFMADD213PD  Y10, Y7, Y9
+	VMULPD       Y3, Y9, Y9
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y2
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y10
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y3
+	VFMADD213PD  Y2, Y6, Y3
+	VFMADD213PD  Y10, Y6, Y3
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y6
+	VFMADD213PD  Y2, Y7, Y6
+	VFMADD213PD  Y10, Y7, Y6
+	VSUBPD       Y8, Y3, Y2
+	VADDPD       Y8, Y3, Y3
+	VFMADD213PD  Y2, Y4, Y3
+	VDIVPD       Y3, Y2, Y2
+	VSUBPD       Y9, Y6, Y3
+	VADDPD       Y9, Y6, Y6
+	VFMADD213PD  Y3, Y5, Y6
+	VDIVPD       Y6, Y3, Y3
+	VMOVUPD      384(R10), Y4
+	VMOVUPD      Y0, 384(R10)
+	VSUBPD       Y4, Y0, Y0
+	VMOVUPD      416(R10), Y4
+	VMOVUPD      Y1, 416(R10)
+	VSUBPD       Y4, Y1, Y1
+	VMOVUPD      448(R10), Y4
+	VMOVUPD      Y2, 448(R10)
+	VSUBPD       Y4, Y2, Y2
+	VMOVUPD      480(R10), Y4
+	VMOVUPD      Y3, 480(R10)
+	VSUBPD       Y4, Y3, Y3
+	CMPQ         read+56(FP), $0x00
+	JE           zero31
+	MOVQ         read+56(FP), BX
+	MOVQ         sources+40(FP), DI
+	ADDQ         SI, BX
+	MOVQ         rows+72(FP), SI
+
+repeat33:
+	VBROADCASTSD (BX), Y4
+	VMOVUPD      384(DI), Y5
+	VFMADD231PD  Y4, Y0, Y5
+	VMOVUPD      Y5, 384(DI)
+	VMOVUPD      416(DI), Y5
+	VFMADD231PD  Y4, Y1, Y5
+	VMOVUPD      Y5, 416(DI)
+	VMOVUPD      448(DI), Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VMOVUPD      Y5, 448(DI)
+	VMOVUPD      480(DI), Y5
+	VFMADD231PD  Y4, Y3, Y5
+	VMOVUPD      Y5, 480(DI)
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000200, DI
+	DECQ         SI
+	JG           repeat33
+
+zero31:
+	DECQ DX
+	JG   repeat1
+	VZEROUPPER
+	RET
+
+// func clampAVX2(values *float64, lower float64, upper float64, n int)
+// Requires: AVX
+TEXT ·clampAVX2(SB), NOSPLIT, $0-32
+	MOVQ         values+0(FP), AX
+	VBROADCASTSD lower+8(FP), Y0
+	VBROADCASTSD upper+16(FP), Y1
+	MOVQ         n+24(FP), CX
+	CMPQ         CX, $0x00000008
+	JL           done2
+
+loop1:
+	VMOVUPD (AX), Y2
+	VMOVUPD 32(AX), Y3
+	VMINPD  Y2, Y1, Y2
+	VMAXPD  Y2, Y0, Y2
+	VMOVUPD Y2, (AX)
+	VMINPD  Y3, Y1, Y3
+	VMAXPD  Y3, Y0, Y3
+	VMOVUPD Y3, 32(AX)
+	ADDQ    $0x00000040, AX
+	SUBQ    $0x00000008, CX
+	CMPQ    CX, $0x00000008
+	JGE     loop1
+
+done2:
 	VZEROUPPER
 	RET
 

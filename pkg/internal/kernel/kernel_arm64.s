@@ -3109,8 +3109,6 @@ repeat4:
 	VFMLA V31.D2, V9.D2, V0.D2
 	FMOVQ F0, 0(R8)
 	WORD $0x4e60d500 // fadd v0.2d, v8.2d, v0.2d
-	FMOVQ 2048(R1), F31
-	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
 	FMOVQ 16(R7), F8
 	FMOVQ 16(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3126,8 +3124,6 @@ repeat4:
 	VFMLA V31.D2, V9.D2, V1.D2
 	FMOVQ F1, 16(R8)
 	WORD $0x4e61d501 // fadd v1.2d, v8.2d, v1.2d
-	FMOVQ 2064(R1), F31
-	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
 	FMOVQ 32(R7), F8
 	FMOVQ 32(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3143,8 +3139,6 @@ repeat4:
 	VFMLA V31.D2, V9.D2, V2.D2
 	FMOVQ F2, 32(R8)
 	WORD $0x4e62d502 // fadd v2.2d, v8.2d, v2.2d
-	FMOVQ 2080(R1), F31
-	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
 	FMOVQ 48(R7), F8
 	FMOVQ 48(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3160,8 +3154,6 @@ repeat4:
 	VFMLA V31.D2, V9.D2, V3.D2
 	FMOVQ F3, 48(R8)
 	WORD $0x4e63d503 // fadd v3.2d, v8.2d, v3.2d
-	FMOVQ 2096(R1), F31
-	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
 	FMOVQ 64(R7), F8
 	FMOVQ 64(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3177,8 +3169,6 @@ repeat4:
 	VFMLA V31.D2, V9.D2, V4.D2
 	FMOVQ F4, 64(R8)
 	WORD $0x4e64d504 // fadd v4.2d, v8.2d, v4.2d
-	FMOVQ 2112(R1), F31
-	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
 	FMOVQ 80(R7), F8
 	FMOVQ 80(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3194,8 +3184,6 @@ repeat4:
 	VFMLA V31.D2, V9.D2, V5.D2
 	FMOVQ F5, 80(R8)
 	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
-	FMOVQ 2128(R1), F31
-	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
 	FMOVQ 96(R7), F8
 	FMOVQ 96(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3211,8 +3199,6 @@ repeat4:
 	VFMLA V31.D2, V9.D2, V6.D2
 	FMOVQ F6, 96(R8)
 	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
-	FMOVQ 2144(R1), F31
-	WORD $0x6e7fdcc6 // fmul v6.2d, v6.2d, v31.2d
 	FMOVQ 112(R7), F8
 	FMOVQ 112(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3228,6 +3214,20 @@ repeat4:
 	VFMLA V31.D2, V9.D2, V7.D2
 	FMOVQ F7, 112(R8)
 	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
+	FMOVQ 2048(R1), F31
+	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
+	FMOVQ 2064(R1), F31
+	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
+	FMOVQ 2080(R1), F31
+	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
+	FMOVQ 2096(R1), F31
+	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
+	FMOVQ 2112(R1), F31
+	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
+	FMOVQ 2128(R1), F31
+	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
+	FMOVQ 2144(R1), F31
+	WORD $0x6e7fdcc6 // fmul v6.2d, v6.2d, v31.2d
 	FMOVQ 2160(R1), F31
 	WORD $0x6e7fdce7 // fmul v7.2d, v7.2d, v31.2d
 	MOVD $·sigmoidConstants(SB), R20
@@ -3583,8 +3583,6 @@ repeat10:
 	VFMLA V31.D2, V9.D2, V0.D2
 	FMOVQ F0, 128(R8)
 	WORD $0x4e60d500 // fadd v0.2d, v8.2d, v0.2d
-	FMOVQ 2176(R1), F31
-	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
 	FMOVQ 144(R7), F8
 	FMOVQ 144(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3600,8 +3598,6 @@ repeat10:
 	VFMLA V31.D2, V9.D2, V1.D2
 	FMOVQ F1, 144(R8)
 	WORD $0x4e61d501 // fadd v1.2d, v8.2d, v1.2d
-	FMOVQ 2192(R1), F31
-	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
 	FMOVQ 160(R7), F8
 	FMOVQ 160(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3617,8 +3613,6 @@ repeat10:
 	VFMLA V31.D2, V9.D2, V2.D2
 	FMOVQ F2, 160(R8)
 	WORD $0x4e62d502 // fadd v2.2d, v8.2d, v2.2d
-	FMOVQ 2208(R1), F31
-	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
 	FMOVQ 176(R7), F8
 	FMOVQ 176(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3634,8 +3628,6 @@ repeat10:
 	VFMLA V31.D2, V9.D2, V3.D2
 	FMOVQ F3, 176(R8)
 	WORD $0x4e63d503 // fadd v3.2d, v8.2d, v3.2d
-	FMOVQ 2224(R1), F31
-	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
 	FMOVQ 192(R7), F8
 	FMOVQ 192(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3651,8 +3643,6 @@ repeat10:
 	VFMLA V31.D2, V9.D2, V4.D2
 	FMOVQ F4, 192(R8)
 	WORD $0x4e64d504 // fadd v4.2d, v8.2d, v4.2d
-	FMOVQ 2240(R1), F31
-	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
 	FMOVQ 208(R7), F8
 	FMOVQ 208(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3668,8 +3658,6 @@ repeat10:
 	VFMLA V31.D2, V9.D2, V5.D2
 	FMOVQ F5, 208(R8)
 	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
-	FMOVQ 2256(R1), F31
-	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
 	FMOVQ 224(R7), F8
 	FMOVQ 224(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3685,8 +3673,6 @@ repeat10:
 	VFMLA V31.D2, V9.D2, V6.D2
 	FMOVQ F6, 224(R8)
 	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
-	FMOVQ 2272(R1), F31
-	WORD $0x6e7fdcc6 // fmul v6.2d, v6.2d, v31.2d
 	FMOVQ 240(R7), F8
 	FMOVQ 240(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -3702,6 +3688,20 @@ repeat10:
 	VFMLA V31.D2, V9.D2, V7.D2
 	FMOVQ F7, 240(R8)
 	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
+	FMOVQ 2176(R1), F31
+	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
+	FMOVQ 2192(R1), F31
+	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
+	FMOVQ 2208(R1), F31
+	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
+	FMOVQ 2224(R1), F31
+	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
+	FMOVQ 2240(R1), F31
+	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
+	FMOVQ 2256(R1), F31
+	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
+	FMOVQ 2272(R1), F31
+	WORD $0x6e7fdcc6 // fmul v6.2d, v6.2d, v31.2d
 	FMOVQ 2288(R1), F31
 	WORD $0x6e7fdce7 // fmul v7.2d, v7.2d, v31.2d
 	MOVD $·sigmoidConstants(SB), R22
@@ -4057,8 +4057,6 @@ repeat16:
 	VFMLA V31.D2, V9.D2, V0.D2
 	FMOVQ F0, 256(R8)
 	WORD $0x4e60d500 // fadd v0.2d, v8.2d, v0.2d
-	FMOVQ 2304(R1), F31
-	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
 	FMOVQ 272(R7), F8
 	FMOVQ 272(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4074,8 +4072,6 @@ repeat16:
 	VFMLA V31.D2, V9.D2, V1.D2
 	FMOVQ F1, 272(R8)
 	WORD $0x4e61d501 // fadd v1.2d, v8.2d, v1.2d
-	FMOVQ 2320(R1), F31
-	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
 	FMOVQ 288(R7), F8
 	FMOVQ 288(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4091,8 +4087,6 @@ repeat16:
 	VFMLA V31.D2, V9.D2, V2.D2
 	FMOVQ F2, 288(R8)
 	WORD $0x4e62d502 // fadd v2.2d, v8.2d, v2.2d
-	FMOVQ 2336(R1), F31
-	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
 	FMOVQ 304(R7), F8
 	FMOVQ 304(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4108,8 +4102,6 @@ repeat16:
 	VFMLA V31.D2, V9.D2, V3.D2
 	FMOVQ F3, 304(R8)
 	WORD $0x4e63d503 // fadd v3.2d, v8.2d, v3.2d
-	FMOVQ 2352(R1), F31
-	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
 	FMOVQ 320(R7), F8
 	FMOVQ 320(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4125,8 +4117,6 @@ repeat16:
 	VFMLA V31.D2, V9.D2, V4.D2
 	FMOVQ F4, 320(R8)
 	WORD $0x4e64d504 // fadd v4.2d, v8.2d, v4.2d
-	FMOVQ 2368(R1), F31
-	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
 	FMOVQ 336(R7), F8
 	FMOVQ 336(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4142,8 +4132,6 @@ repeat16:
 	VFMLA V31.D2, V9.D2, V5.D2
 	FMOVQ F5, 336(R8)
 	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
-	FMOVQ 2384(R1), F31
-	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
 	FMOVQ 352(R7), F8
 	FMOVQ 352(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4159,8 +4147,6 @@ repeat16:
 	VFMLA V31.D2, V9.D2, V6.D2
 	FMOVQ F6, 352(R8)
 	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
-	FMOVQ 2400(R1), F31
-	WORD $0x6e7fdcc6 // fmul v6.2d, v6.2d, v31.2d
 	FMOVQ 368(R7), F8
 	FMOVQ 368(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4176,6 +4162,20 @@ repeat16:
 	VFMLA V31.D2, V9.D2, V7.D2
 	FMOVQ F7, 368(R8)
 	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
+	FMOVQ 2304(R1), F31
+	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
+	FMOVQ 2320(R1), F31
+	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
+	FMOVQ 2336(R1), F31
+	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
+	FMOVQ 2352(R1), F31
+	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
+	FMOVQ 2368(R1), F31
+	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
+	FMOVQ 2384(R1), F31
+	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
+	FMOVQ 2400(R1), F31
+	WORD $0x6e7fdcc6 // fmul v6.2d, v6.2d, v31.2d
 	FMOVQ 2416(R1), F31
 	WORD $0x6e7fdce7 // fmul v7.2d, v7.2d, v31.2d
 	MOVD $·sigmoidConstants(SB), R24
@@ -4531,8 +4531,6 @@ repeat22:
 	VFMLA V31.D2, V9.D2, V0.D2
 	FMOVQ F0, 384(R8)
 	WORD $0x4e60d500 // fadd v0.2d, v8.2d, v0.2d
-	FMOVQ 2432(R1), F31
-	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
 	FMOVQ 400(R7), F8
 	FMOVQ 400(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4548,8 +4546,6 @@ repeat22:
 	VFMLA V31.D2, V9.D2, V1.D2
 	FMOVQ F1, 400(R8)
 	WORD $0x4e61d501 // fadd v1.2d, v8.2d, v1.2d
-	FMOVQ 2448(R1), F31
-	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
 	FMOVQ 416(R7), F8
 	FMOVQ 416(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4565,8 +4561,6 @@ repeat22:
 	VFMLA V31.D2, V9.D2, V2.D2
 	FMOVQ F2, 416(R8)
 	WORD $0x4e62d502 // fadd v2.2d, v8.2d, v2.2d
-	FMOVQ 2464(R1), F31
-	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
 	FMOVQ 432(R7), F8
 	FMOVQ 432(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4582,8 +4576,6 @@ repeat22:
 	VFMLA V31.D2, V9.D2, V3.D2
 	FMOVQ F3, 432(R8)
 	WORD $0x4e63d503 // fadd v3.2d, v8.2d, v3.2d
-	FMOVQ 2480(R1), F31
-	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
 	FMOVQ 448(R7), F8
 	FMOVQ 448(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4599,8 +4591,6 @@ repeat22:
 	VFMLA V31.D2, V9.D2, V4.D2
 	FMOVQ F4, 448(R8)
 	WORD $0x4e64d504 // fadd v4.2d, v8.2d, v4.2d
-	FMOVQ 2496(R1), F31
-	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
 	FMOVQ 464(R7), F8
 	FMOVQ 464(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4616,8 +4606,6 @@ repeat22:
 	VFMLA V31.D2, V9.D2, V5.D2
 	FMOVQ F5, 464(R8)
 	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
-	FMOVQ 2512(R1), F31
-	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
 	FMOVQ 480(R7), F8
 	FMOVQ 480(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4633,8 +4621,6 @@ repeat22:
 	VFMLA V31.D2, V9.D2, V6.D2
 	FMOVQ F6, 480(R8)
 	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
-	FMOVQ 2528(R1), F31
-	WORD $0x6e7fdcc6 // fmul v6.2d, v6.2d, v31.2d
 	FMOVQ 496(R7), F8
 	FMOVQ 496(R1), F31
 	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
@@ -4650,6 +4636,20 @@ repeat22:
 	VFMLA V31.D2, V9.D2, V7.D2
 	FMOVQ F7, 496(R8)
 	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
+	FMOVQ 2432(R1), F31
+	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
+	FMOVQ 2448(R1), F31
+	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
+	FMOVQ 2464(R1), F31
+	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
+	FMOVQ 2480(R1), F31
+	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
+	FMOVQ 2496(R1), F31
+	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
+	FMOVQ 2512(R1), F31
+	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
+	FMOVQ 2528(R1), F31
+	WORD $0x6e7fdcc6 // fmul v6.2d, v6.2d, v31.2d
 	FMOVQ 2544(R1), F31
 	WORD $0x6e7fdce7 // fmul v7.2d, v7.2d, v31.2d
 	MOVD $·sigmoidConstants(SB), R19
@@ -4931,6 +4931,2538 @@ repeat25:
 zero23:
 	SUBS $1, R2
 	BGT repeat1
+	RET
+
+// func steerLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64)
+TEXT ·steerLanes(SB), NOSPLIT, $0-112
+	MOVD picks+80(FP), R0
+	MOVD rule+0(FP), R1
+	MOVD n+88(FP), R2
+
+repeat1:
+	MOVW 0(R0), R3
+	ADD $4, R0
+	MOVD R3, R6
+	MOVD R3, R7
+	AND $7, R7
+	SUB R7, R6
+	MOVD rows+72(FP), R16
+	MUL R16, R6
+	ADD R7, R6
+	LSL $3, R6
+	MOVD R3, R7
+	LSL $9, R7
+	MOVD eta+8(FP), R16
+	ADD R16, R7
+	MOVD R3, R8
+	LSL $9, R8
+	MOVD zeta+16(FP), R16
+	ADD R16, R8
+	MOVD R3, R9
+	LSL $9, R9
+	MOVD bias+24(FP), R16
+	ADD R16, R9
+	MOVD R3, R10
+	LSL $9, R10
+	MOVD x+32(FP), R16
+	ADD R16, R10
+	MOVD self+64(FP), R11
+	CMP $0, R11
+	BEQ zero2
+	ADD R3<<3, R11, R19
+	VLD1R (R19), [V7.D2]
+	FMOVQ 0(R10), F31
+	WORD $0x6e7fdce0 // fmul v0.2d, v7.2d, v31.2d
+	FMOVQ 16(R10), F31
+	WORD $0x6e7fdce1 // fmul v1.2d, v7.2d, v31.2d
+	FMOVQ 32(R10), F31
+	WORD $0x6e7fdce2 // fmul v2.2d, v7.2d, v31.2d
+	FMOVQ 48(R10), F31
+	WORD $0x6e7fdce3 // fmul v3.2d, v7.2d, v31.2d
+	FMOVQ 64(R10), F31
+	WORD $0x6e7fdce4 // fmul v4.2d, v7.2d, v31.2d
+	FMOVQ 80(R10), F31
+	WORD $0x6e7fdce5 // fmul v5.2d, v7.2d, v31.2d
+	FMOVQ 96(R10), F31
+	WORD $0x6e7fdce6 // fmul v6.2d, v7.2d, v31.2d
+	FMOVQ 112(R10), F31
+	WORD $0x6e7fdce7 // fmul v7.2d, v7.2d, v31.2d
+	B end3
+
+zero2:
+	VEOR V0.B16, V0.B16, V0.B16
+	VEOR V1.B16, V1.B16, V1.B16
+	VEOR V2.B16, V2.B16, V2.B16
+	VEOR V3.B16, V3.B16, V3.B16
+	VEOR V4.B16, V4.B16, V4.B16
+	VEOR V5.B16, V5.B16, V5.B16
+	VEOR V6.B16, V6.B16, V6.B16
+	VEOR V7.B16, V7.B16, V7.B16
+
+end3:
+	MOVD write+48(FP), R11
+	MOVD sources+40(FP), R12
+	ADD R6, R11
+	MOVD rows+72(FP), R13
+
+repeat4:
+	VLD1R (R11), [V8.D2]
+	FMOVQ 0(R12), F31
+	VFMLA V31.D2, V8.D2, V0.D2
+	FMOVQ 16(R12), F31
+	VFMLA V31.D2, V8.D2, V1.D2
+	FMOVQ 32(R12), F31
+	VFMLA V31.D2, V8.D2, V2.D2
+	FMOVQ 48(R12), F31
+	VFMLA V31.D2, V8.D2, V3.D2
+	FMOVQ 64(R12), F31
+	VFMLA V31.D2, V8.D2, V4.D2
+	FMOVQ 80(R12), F31
+	VFMLA V31.D2, V8.D2, V5.D2
+	FMOVQ 96(R12), F31
+	VFMLA V31.D2, V8.D2, V6.D2
+	FMOVQ 112(R12), F31
+	VFMLA V31.D2, V8.D2, V7.D2
+	ADD $64, R11
+	ADD $512, R12
+	SUBS $1, R13
+	BGT repeat4
+	FMOVQ 0(R7), F8
+	FMOVQ 0(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 512(R1), F31
+	VFMLA V31.D2, V0.D2, V8.D2
+	FMOVQ 2560(R1), F0
+	FMOVQ 3072(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f408 // fmax v8.2d, v0.2d, v8.2d
+	FMOVQ F8, 0(R7)
+	FMOVQ 0(R9), F0
+	FMOVQ 0(R10), F9
+	FMOVQ 1536(R1), F31
+	VFMLA V31.D2, V9.D2, V0.D2
+	FMOVQ 0(R8), F9
+	FMOVQ 1024(R1), F31
+	VFMLA V31.D2, V9.D2, V0.D2
+	FMOVQ 3584(R1), F9
+	FMOVQ 4096(R1), F10
+	WORD $0x4ee0f540 // fmin v0.2d, v10.2d, v0.2d
+	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
+	FMOVQ F0, 0(R8)
+	WORD $0x4e60d500 // fadd v0.2d, v8.2d, v0.2d
+	FMOVQ 16(R7), F8
+	FMOVQ 16(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 528(R1), F31
+	VFMLA V31.D2, V1.D2, V8.D2
+	FMOVQ 2576(R1), F1
+	FMOVQ 3088(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f428 // fmax v8.2d, v1.2d, v8.2d
+	FMOVQ F8, 16(R7)
+	FMOVQ 16(R9), F1
+	FMOVQ 16(R10), F9
+	FMOVQ 1552(R1), F31
+	VFMLA V31.D2, V9.D2, V1.D2
+	FMOVQ 16(R8), F9
+	FMOVQ 1040(R1), F31
+	VFMLA V31.D2, V9.D2, V1.D2
+	FMOVQ 3600(R1), F9
+	FMOVQ 4112(R1), F10
+	WORD $0x4ee1f541 // fmin v1.2d, v10.2d, v1.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
+	FMOVQ F1, 16(R8)
+	WORD $0x4e61d501 // fadd v1.2d, v8.2d, v1.2d
+	FMOVQ 32(R7), F8
+	FMOVQ 32(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 544(R1), F31
+	VFMLA V31.D2, V2.D2, V8.D2
+	FMOVQ 2592(R1), F2
+	FMOVQ 3104(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f448 // fmax v8.2d, v2.2d, v8.2d
+	FMOVQ F8, 32(R7)
+	FMOVQ 32(R9), F2
+	FMOVQ 32(R10), F9
+	FMOVQ 1568(R1), F31
+	VFMLA V31.D2, V9.D2, V2.D2
+	FMOVQ 32(R8), F9
+	FMOVQ 1056(R1), F31
+	VFMLA V31.D2, V9.D2, V2.D2
+	FMOVQ 3616(R1), F9
+	FMOVQ 4128(R1), F10
+	WORD $0x4ee2f542 // fmin v2.2d, v10.2d, v2.2d
+	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
+	FMOVQ F2, 32(R8)
+	WORD $0x4e62d502 // fadd v2.2d, v8.2d, v2.2d
+	FMOVQ 48(R7), F8
+	FMOVQ 48(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 560(R1), F31
+	VFMLA V31.D2, V3.D2, V8.D2
+	FMOVQ 2608(R1), F3
+	FMOVQ 3120(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f468 // fmax v8.2d, v3.2d, v8.2d
+	FMOVQ F8, 48(R7)
+	FMOVQ 48(R9), F3
+	FMOVQ 48(R10), F9
+	FMOVQ 1584(R1), F31
+	VFMLA V31.D2, V9.D2, V3.D2
+	FMOVQ 48(R8), F9
+	FMOVQ 1072(R1), F31
+	VFMLA V31.D2, V9.D2, V3.D2
+	FMOVQ 3632(R1), F9
+	FMOVQ 4144(R1), F10
+	WORD $0x4ee3f543 // fmin v3.2d, v10.2d, v3.2d
+	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
+	FMOVQ F3, 48(R8)
+	WORD $0x4e63d503 // fadd v3.2d, v8.2d, v3.2d
+	FMOVQ 64(R7), F8
+	FMOVQ 64(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 576(R1), F31
+	VFMLA V31.D2, V4.D2, V8.D2
+	FMOVQ 2624(R1), F4
+	FMOVQ 3136(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f488 // fmax v8.2d, v4.2d, v8.2d
+	FMOVQ F8, 64(R7)
+	FMOVQ 64(R9), F4
+	FMOVQ 64(R10), F9
+	FMOVQ 1600(R1), F31
+	VFMLA V31.D2, V9.D2, V4.D2
+	FMOVQ 64(R8), F9
+	FMOVQ 1088(R1), F31
+	VFMLA V31.D2, V9.D2, V4.D2
+	FMOVQ 3648(R1), F9
+	FMOVQ 4160(R1), F10
+	WORD $0x4ee4f544 // fmin v4.2d, v10.2d, v4.2d
+	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
+	FMOVQ F4, 64(R8)
+	WORD $0x4e64d504 // fadd v4.2d, v8.2d, v4.2d
+	FMOVQ 80(R7), F8
+	FMOVQ 80(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 592(R1), F31
+	VFMLA V31.D2, V5.D2, V8.D2
+	FMOVQ 2640(R1), F5
+	FMOVQ 3152(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f4a8 // fmax v8.2d, v5.2d, v8.2d
+	FMOVQ F8, 80(R7)
+	FMOVQ 80(R9), F5
+	FMOVQ 80(R10), F9
+	FMOVQ 1616(R1), F31
+	VFMLA V31.D2, V9.D2, V5.D2
+	FMOVQ 80(R8), F9
+	FMOVQ 1104(R1), F31
+	VFMLA V31.D2, V9.D2, V5.D2
+	FMOVQ 3664(R1), F9
+	FMOVQ 4176(R1), F10
+	WORD $0x4ee5f545 // fmin v5.2d, v10.2d, v5.2d
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	FMOVQ F5, 80(R8)
+	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
+	FMOVQ 96(R7), F8
+	FMOVQ 96(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 608(R1), F31
+	VFMLA V31.D2, V6.D2, V8.D2
+	FMOVQ 2656(R1), F6
+	FMOVQ 3168(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f4c8 // fmax v8.2d, v6.2d, v8.2d
+	FMOVQ F8, 96(R7)
+	FMOVQ 96(R9), F6
+	FMOVQ 96(R10), F9
+	FMOVQ 1632(R1), F31
+	VFMLA V31.D2, V9.D2, V6.D2
+	FMOVQ 96(R8), F9
+	FMOVQ 1120(R1), F31
+	VFMLA V31.D2, V9.D2, V6.D2
+	FMOVQ 3680(R1), F9
+	FMOVQ 4192(R1), F10
+	WORD $0x4ee6f546 // fmin v6.2d, v10.2d, v6.2d
+	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
+	FMOVQ F6, 96(R8)
+	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
+	FMOVQ 112(R7), F8
+	FMOVQ 112(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 624(R1), F31
+	VFMLA V31.D2, V7.D2, V8.D2
+	FMOVQ 2672(R1), F7
+	FMOVQ 3184(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f4e8 // fmax v8.2d, v7.2d, v8.2d
+	FMOVQ F8, 112(R7)
+	FMOVQ 112(R9), F7
+	FMOVQ 112(R10), F9
+	FMOVQ 1648(R1), F31
+	VFMLA V31.D2, V9.D2, V7.D2
+	FMOVQ 112(R8), F9
+	FMOVQ 1136(R1), F31
+	VFMLA V31.D2, V9.D2, V7.D2
+	FMOVQ 3696(R1), F9
+	FMOVQ 4208(R1), F10
+	WORD $0x4ee7f547 // fmin v7.2d, v10.2d, v7.2d
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
+	FMOVQ F7, 112(R8)
+	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
+	MOVD input+96(FP), R16
+	CMP $0, R16
+	BEQ zero5
+	MOVD R3, R11
+	LSL $9, R11
+	MOVD input+96(FP), R16
+	ADD R16, R11
+	MOVD R3, R12
+	LSL $9, R12
+	MOVD delayed+104(FP), R16
+	ADD R16, R12
+	FMOVQ 0(R11), F8
+	FMOVQ 5120(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 0(R12), F9
+	FMOVQ 4608(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 0(R11)
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	FMOVQ 16(R11), F8
+	FMOVQ 5136(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 16(R12), F9
+	FMOVQ 4624(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 16(R11)
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	FMOVQ 32(R11), F8
+	FMOVQ 5152(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 32(R12), F9
+	FMOVQ 4640(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 32(R11)
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
+	FMOVQ 48(R11), F8
+	FMOVQ 5168(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 48(R12), F9
+	FMOVQ 4656(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 48(R11)
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
+	FMOVQ 64(R11), F8
+	FMOVQ 5184(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 64(R12), F9
+	FMOVQ 4672(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 64(R11)
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+	FMOVQ 80(R11), F8
+	FMOVQ 5200(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 80(R12), F9
+	FMOVQ 4688(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 80(R11)
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	FMOVQ 96(R11), F8
+	FMOVQ 5216(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 96(R12), F9
+	FMOVQ 4704(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 96(R11)
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	FMOVQ 112(R11), F8
+	FMOVQ 5232(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 112(R12), F9
+	FMOVQ 4720(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 112(R11)
+	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
+
+zero5:
+	FMOVQ 2048(R1), F31
+	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
+	FMOVQ 2064(R1), F31
+	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
+	FMOVQ 2080(R1), F31
+	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
+	FMOVQ 2096(R1), F31
+	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
+	FMOVQ 2112(R1), F31
+	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
+	FMOVQ 2128(R1), F31
+	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
+	FMOVQ 2144(R1), F31
+	WORD $0x6e7fdcc6 // fmul v6.2d, v6.2d, v31.2d
+	FMOVQ 2160(R1), F31
+	WORD $0x6e7fdce7 // fmul v7.2d, v7.2d, v31.2d
+	MOVD $·sigmoidConstants(SB), R20
+	VLD1R (R20), [V8.D2]
+	MOVD $8(R20), R16
+	VLD1R (R16), [V9.D2]
+	MOVD $16(R20), R16
+	VLD1R (R16), [V10.D2]
+	WORD $0x6e68e40b // fcmge v11.2d, v0.2d, v8.2d
+	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
+	VBIT V11.B16, V10.B16, V0.B16
+	WORD $0x6e68e42b // fcmge v11.2d, v1.2d, v8.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
+	VBIT V11.B16, V10.B16, V1.B16
+	WORD $0x6e68e44b // fcmge v11.2d, v2.2d, v8.2d
+	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
+	VBIT V11.B16, V10.B16, V2.B16
+	WORD $0x6e68e468 // fcmge v8.2d, v3.2d, v8.2d
+	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
+	VBIT V8.B16, V10.B16, V3.B16
+	MOVD $24(R20), R16
+	VLD1R (R16), [V15.D2]
+	WORD $0x4e6fd408 // fadd v8.2d, v0.2d, v15.2d
+	WORD $0x4eefd50c // fsub v12.2d, v8.2d, v15.2d
+	WORD $0x4eecd400 // fsub v0.2d, v0.2d, v12.2d
+	WORD $0x6e60dc0c // fmul v12.2d, v0.2d, v0.2d
+	VSHL $52, V8.D2, V8.D2
+	WORD $0x4e6fd429 // fadd v9.2d, v1.2d, v15.2d
+	WORD $0x4eefd52d // fsub v13.2d, v9.2d, v15.2d
+	WORD $0x4eedd421 // fsub v1.2d, v1.2d, v13.2d
+	WORD $0x6e61dc2d // fmul v13.2d, v1.2d, v1.2d
+	VSHL $52, V9.D2, V9.D2
+	WORD $0x4e6fd44a // fadd v10.2d, v2.2d, v15.2d
+	WORD $0x4eefd54e // fsub v14.2d, v10.2d, v15.2d
+	WORD $0x4eeed442 // fsub v2.2d, v2.2d, v14.2d
+	WORD $0x6e62dc4e // fmul v14.2d, v2.2d, v2.2d
+	VSHL $52, V10.D2, V10.D2
+	WORD $0x4e6fd46b // fadd v11.2d, v3.2d, v15.2d
+	WORD $0x4eefd56f // fsub v15.2d, v11.2d, v15.2d
+	WORD $0x4eefd463 // fsub v3.2d, v3.2d, v15.2d
+	WORD $0x6e63dc6f // fmul v15.2d, v3.2d, v3.2d
+	VSHL $52, V11.D2, V11.D2
+	MOVD $64(R20), R16
+	VLD1R (R16), [V17.D2]
+	MOVD $56(R20), R16
+	VLD1R (R16), [V18.D2]
+	WORD $0x4e71d590 // fadd v16.2d, v12.2d, v17.2d
+	VMOV V18.B16, V19.B16
+	VFMLA V16.D2, V12.D2, V19.D2
+	WORD $0x6e60de73 // fmul v19.2d, v19.2d, v0.2d
+	WORD $0x4e71d5a0 // fadd v0.2d, v13.2d, v17.2d
+	VMOV V18.B16, V16.B16
+	VFMLA V0.D2, V13.D2, V16.D2
+	WORD $0x6e61de10 // fmul v16.2d, v16.2d, v1.2d
+	WORD $0x4e71d5c0 // fadd v0.2d, v14.2d, v17.2d
+	VMOV V18.B16, V20.B16
+	VFMLA V0.D2, V14.D2, V20.D2
+	WORD $0x6e62de94 // fmul v20.2d, v20.2d, v2.2d
+	WORD $0x4e71d5e0 // fadd v0.2d, v15.2d, v17.2d
+	VMOV V18.B16, V17.B16
+	VFMLA V0.D2, V15.D2, V17.D2
+	WORD $0x6e63de31 // fmul v17.2d, v17.2d, v3.2d
+	MOVD $40(R20), R16
+	VLD1R (R16), [V0.D2]
+	MOVD $32(R20), R16
+	VLD1R (R16), [V2.D2]
+	MOVD $48(R20), R16
+	VLD1R (R16), [V1.D2]
+	VMOV V0.B16, V3.B16
+	VFMLA V1.D2, V12.D2, V3.D2
+	VMOV V2.B16, V1.B16
+	VFMLA V3.D2, V12.D2, V1.D2
+	MOVD $48(R20), R16
+	VLD1R (R16), [V3.D2]
+	VMOV V0.B16, V12.B16
+	VFMLA V3.D2, V13.D2, V12.D2
+	VMOV V2.B16, V3.B16
+	VFMLA V12.D2, V13.D2, V3.D2
+	MOVD $48(R20), R16
+	VLD1R (R16), [V12.D2]
+	VMOV V0.B16, V13.B16
+	VFMLA V12.D2, V14.D2, V13.D2
+	VMOV V2.B16, V12.B16
+	VFMLA V13.D2, V14.D2, V12.D2
+	MOVD $48(R20), R16
+	VLD1R (R16), [V13.D2]
+	VFMLA V13.D2, V15.D2, V0.D2
+	VMOV V2.B16, V13.B16
+	VFMLA V0.D2, V15.D2, V13.D2
+	WORD $0x4ef3d420 // fsub v0.2d, v1.2d, v19.2d
+	WORD $0x4e73d421 // fadd v1.2d, v1.2d, v19.2d
+	VMOV V0.B16, V2.B16
+	VFMLA V1.D2, V8.D2, V2.D2
+	WORD $0x6e62fc00 // fdiv v0.2d, v0.2d, v2.2d
+	WORD $0x4ef0d461 // fsub v1.2d, v3.2d, v16.2d
+	WORD $0x4e70d463 // fadd v3.2d, v3.2d, v16.2d
+	VMOV V1.B16, V2.B16
+	VFMLA V3.D2, V9.D2, V2.D2
+	WORD $0x6e62fc21 // fdiv v1.2d, v1.2d, v2.2d
+	WORD $0x4ef4d582 // fsub v2.2d, v12.2d, v20.2d
+	WORD $0x4e74d58c // fadd v12.2d, v12.2d, v20.2d
+	VMOV V2.B16, V3.B16
+	VFMLA V12.D2, V10.D2, V3.D2
+	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	WORD $0x4ef1d5a3 // fsub v3.2d, v13.2d, v17.2d
+	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
+	VMOV V3.B16, V8.B16
+	VFMLA V13.D2, V11.D2, V8.D2
+	WORD $0x6e68fc63 // fdiv v3.2d, v3.2d, v8.2d
+	VLD1R (R20), [V8.D2]
+	MOVD $8(R20), R16
+	VLD1R (R16), [V9.D2]
+	MOVD $16(R20), R16
+	VLD1R (R16), [V10.D2]
+	WORD $0x6e68e48b // fcmge v11.2d, v4.2d, v8.2d
+	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
+	VBIT V11.B16, V10.B16, V4.B16
+	WORD $0x6e68e4ab // fcmge v11.2d, v5.2d, v8.2d
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	VBIT V11.B16, V10.B16, V5.B16
+	WORD $0x6e68e4cb // fcmge v11.2d, v6.2d, v8.2d
+	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
+	VBIT V11.B16, V10.B16, V6.B16
+	WORD $0x6e68e4e8 // fcmge v8.2d, v7.2d, v8.2d
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
+	VBIT V8.B16, V10.B16, V7.B16
+	MOVD $24(R20), R16
+	VLD1R (R16), [V15.D2]
+	WORD $0x4e6fd488 // fadd v8.2d, v4.2d, v15.2d
+	WORD $0x4eefd50c // fsub v12.2d, v8.2d, v15.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x6e64dc8c // fmul v12.2d, v4.2d, v4.2d
+	VSHL $52, V8.D2, V8.D2
+	WORD $0x4e6fd4a9 // fadd v9.2d, v5.2d, v15.2d
+	WORD $0x4eefd52d // fsub v13.2d, v9.2d, v15.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x6e65dcad // fmul v13.2d, v5.2d, v5.2d
+	VSHL $52, V9.D2, V9.D2
+	WORD $0x4e6fd4ca // fadd v10.2d, v6.2d, v15.2d
+	WORD $0x4eefd54e // fsub v14.2d, v10.2d, v15.2d
+	WORD $0x4eeed4c6 // fsub v6.2d, v6.2d, v14.2d
+	WORD $0x6e66dcce // fmul v14.2d, v6.2d, v6.2d
+	VSHL $52, V10.D2, V10.D2
+	WORD $0x4e6fd4eb // fadd v11.2d, v7.2d, v15.2d
+	WORD $0x4eefd56f // fsub v15.2d, v11.2d, v15.2d
+	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
+	WORD $0x6e67dcef // fmul v15.2d, v7.2d, v7.2d
+	VSHL $52, V11.D2, V11.D2
+	MOVD $64(R20), R16
+	VLD1R (R16), [V17.D2]
+	MOVD $56(R20), R16
+	VLD1R (R16), [V18.D2]
+	WORD $0x4e71d590 // fadd v16.2d, v12.2d, v17.2d
+	VMOV V18.B16, V19.B16
+	VFMLA V16.D2, V12.D2, V19.D2
+	WORD $0x6e64de73 // fmul v19.2d, v19.2d, v4.2d
+	WORD $0x4e71d5a4 // fadd v4.2d, v13.2d, v17.2d
+	VMOV V18.B16, V16.B16
+	VFMLA V4.D2, V13.D2, V16.D2
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x4e71d5c4 // fadd v4.2d, v14.2d, v17.2d
+	VMOV V18.B16, V20.B16
+	VFMLA V4.D2, V14.D2, V20.D2
+	WORD $0x6e66de94 // fmul v20.2d, v20.2d, v6.2d
+	WORD $0x4e71d5e4 // fadd v4.2d, v15.2d, v17.2d
+	VMOV V18.B16, V17.B16
+	VFMLA V4.D2, V15.D2, V17.D2
+	WORD $0x6e67de31 // fmul v17.2d, v17.2d, v7.2d
+	MOVD $40(R20), R16
+	VLD1R (R16), [V4.D2]
+	MOVD $32(R20), R16
+	VLD1R (R16), [V6.D2]
+	MOVD $48(R20), R16
+	VLD1R (R16), [V5.D2]
+	VMOV V4.B16, V7.B16
+	VFMLA V5.D2, V12.D2, V7.D2
+	VMOV V6.B16, V5.B16
+	VFMLA V7.D2, V12.D2, V5.D2
+	MOVD $48(R20), R16
+	VLD1R (R16), [V7.D2]
+	VMOV V4.B16, V12.B16
+	VFMLA V7.D2, V13.D2, V12.D2
+	VMOV V6.B16, V7.B16
+	VFMLA V12.D2, V13.D2, V7.D2
+	MOVD $48(R20), R16
+	VLD1R (R16), [V12.D2]
+	VMOV V4.B16, V13.B16
+	VFMLA V12.D2, V14.D2, V13.D2
+	VMOV V6.B16, V12.B16
+	VFMLA V13.D2, V14.D2, V12.D2
+	MOVD $48(R20), R16
+	VLD1R (R16), [V13.D2]
+	VFMLA V13.D2, V15.D2, V4.D2
+	VMOV V6.B16, V13.B16
+	VFMLA V4.D2, V15.D2, V13.D2
+	WORD $0x4ef3d4a4 // fsub v4.2d, v5.2d, v19.2d
+	WORD $0x4e73d4a5 // fadd v5.2d, v5.2d, v19.2d
+	VMOV V4.B16, V6.B16
+	VFMLA V5.D2, V8.D2, V6.D2
+	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
+	WORD $0x4ef0d4e5 // fsub v5.2d, v7.2d, v16.2d
+	WORD $0x4e70d4e7 // fadd v7.2d, v7.2d, v16.2d
+	VMOV V5.B16, V6.B16
+	VFMLA V7.D2, V9.D2, V6.D2
+	WORD $0x6e66fca5 // fdiv v5.2d, v5.2d, v6.2d
+	WORD $0x4ef4d586 // fsub v6.2d, v12.2d, v20.2d
+	WORD $0x4e74d58c // fadd v12.2d, v12.2d, v20.2d
+	VMOV V6.B16, V7.B16
+	VFMLA V12.D2, V10.D2, V7.D2
+	WORD $0x6e67fcc6 // fdiv v6.2d, v6.2d, v7.2d
+	WORD $0x4ef1d5a7 // fsub v7.2d, v13.2d, v17.2d
+	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
+	VMOV V7.B16, V8.B16
+	VFMLA V13.D2, V11.D2, V8.D2
+	WORD $0x6e68fce7 // fdiv v7.2d, v7.2d, v8.2d
+	FMOVQ 0(R10), F8
+	FMOVQ F0, 0(R10)
+	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
+	FMOVQ 16(R10), F8
+	FMOVQ F1, 16(R10)
+	WORD $0x4ee8d421 // fsub v1.2d, v1.2d, v8.2d
+	FMOVQ 32(R10), F8
+	FMOVQ F2, 32(R10)
+	WORD $0x4ee8d442 // fsub v2.2d, v2.2d, v8.2d
+	FMOVQ 48(R10), F8
+	FMOVQ F3, 48(R10)
+	WORD $0x4ee8d463 // fsub v3.2d, v3.2d, v8.2d
+	FMOVQ 64(R10), F8
+	FMOVQ F4, 64(R10)
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	FMOVQ 80(R10), F8
+	FMOVQ F5, 80(R10)
+	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
+	FMOVQ 96(R10), F8
+	FMOVQ F6, 96(R10)
+	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
+	FMOVQ 112(R10), F8
+	FMOVQ F7, 112(R10)
+	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
+	MOVD read+56(FP), R16
+	CMP $0, R16
+	BEQ zero7
+	MOVD read+56(FP), R11
+	MOVD sources+40(FP), R12
+	ADD R6, R11
+	MOVD rows+72(FP), R13
+
+repeat9:
+	VLD1R (R11), [V8.D2]
+	FMOVQ 0(R12), F9
+	VFMLA V8.D2, V0.D2, V9.D2
+	FMOVQ F9, 0(R12)
+	FMOVQ 16(R12), F9
+	VFMLA V8.D2, V1.D2, V9.D2
+	FMOVQ F9, 16(R12)
+	FMOVQ 32(R12), F9
+	VFMLA V8.D2, V2.D2, V9.D2
+	FMOVQ F9, 32(R12)
+	FMOVQ 48(R12), F9
+	VFMLA V8.D2, V3.D2, V9.D2
+	FMOVQ F9, 48(R12)
+	FMOVQ 64(R12), F9
+	VFMLA V8.D2, V4.D2, V9.D2
+	FMOVQ F9, 64(R12)
+	FMOVQ 80(R12), F9
+	VFMLA V8.D2, V5.D2, V9.D2
+	FMOVQ F9, 80(R12)
+	FMOVQ 96(R12), F9
+	VFMLA V8.D2, V6.D2, V9.D2
+	FMOVQ F9, 96(R12)
+	FMOVQ 112(R12), F9
+	VFMLA V8.D2, V7.D2, V9.D2
+	FMOVQ F9, 112(R12)
+	ADD $64, R11
+	ADD $512, R12
+	SUBS $1, R13
+	BGT repeat9
+
+zero7:
+	MOVD self+64(FP), R11
+	CMP $0, R11
+	BEQ zero10
+	ADD R3<<3, R11, R21
+	VLD1R (R21), [V7.D2]
+	FMOVQ 128(R10), F31
+	WORD $0x6e7fdce0 // fmul v0.2d, v7.2d, v31.2d
+	FMOVQ 144(R10), F31
+	WORD $0x6e7fdce1 // fmul v1.2d, v7.2d, v31.2d
+	FMOVQ 160(R10), F31
+	WORD $0x6e7fdce2 // fmul v2.2d, v7.2d, v31.2d
+	FMOVQ 176(R10), F31
+	WORD $0x6e7fdce3 // fmul v3.2d, v7.2d, v31.2d
+	FMOVQ 192(R10), F31
+	WORD $0x6e7fdce4 // fmul v4.2d, v7.2d, v31.2d
+	FMOVQ 208(R10), F31
+	WORD $0x6e7fdce5 // fmul v5.2d, v7.2d, v31.2d
+	FMOVQ 224(R10), F31
+	WORD $0x6e7fdce6 // fmul v6.2d, v7.2d, v31.2d
+	FMOVQ 240(R10), F31
+	WORD $0x6e7fdce7 // fmul v7.2d, v7.2d, v31.2d
+	B end11
+
+zero10:
+	VEOR V0.B16, V0.B16, V0.B16
+	VEOR V1.B16, V1.B16, V1.B16
+	VEOR V2.B16, V2.B16, V2.B16
+	VEOR V3.B16, V3.B16, V3.B16
+	VEOR V4.B16, V4.B16, V4.B16
+	VEOR V5.B16, V5.B16, V5.B16
+	VEOR V6.B16, V6.B16, V6.B16
+	VEOR V7.B16, V7.B16, V7.B16
+
+end11:
+	MOVD write+48(FP), R11
+	MOVD sources+40(FP), R12
+	ADD R6, R11
+	MOVD rows+72(FP), R13
+
+repeat12:
+	VLD1R (R11), [V8.D2]
+	FMOVQ 128(R12), F31
+	VFMLA V31.D2, V8.D2, V0.D2
+	FMOVQ 144(R12), F31
+	VFMLA V31.D2, V8.D2, V1.D2
+	FMOVQ 160(R12), F31
+	VFMLA V31.D2, V8.D2, V2.D2
+	FMOVQ 176(R12), F31
+	VFMLA V31.D2, V8.D2, V3.D2
+	FMOVQ 192(R12), F31
+	VFMLA V31.D2, V8.D2, V4.D2
+	FMOVQ 208(R12), F31
+	VFMLA V31.D2, V8.D2, V5.D2
+	FMOVQ 224(R12), F31
+	VFMLA V31.D2, V8.D2, V6.D2
+	FMOVQ 240(R12), F31
+	VFMLA V31.D2, V8.D2, V7.D2
+	ADD $64, R11
+	ADD $512, R12
+	SUBS $1, R13
+	BGT repeat12
+	FMOVQ 128(R7), F8
+	FMOVQ 128(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 640(R1), F31
+	VFMLA V31.D2, V0.D2, V8.D2
+	FMOVQ 2688(R1), F0
+	FMOVQ 3200(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f408 // fmax v8.2d, v0.2d, v8.2d
+	FMOVQ F8, 128(R7)
+	FMOVQ 128(R9), F0
+	FMOVQ 128(R10), F9
+	FMOVQ 1664(R1), F31
+	VFMLA V31.D2, V9.D2, V0.D2
+	FMOVQ 128(R8), F9
+	FMOVQ 1152(R1), F31
+	VFMLA V31.D2, V9.D2, V0.D2
+	FMOVQ 3712(R1), F9
+	FMOVQ 4224(R1), F10
+	WORD $0x4ee0f540 // fmin v0.2d, v10.2d, v0.2d
+	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
+	FMOVQ F0, 128(R8)
+	WORD $0x4e60d500 // fadd v0.2d, v8.2d, v0.2d
+	FMOVQ 144(R7), F8
+	FMOVQ 144(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 656(R1), F31
+	VFMLA V31.D2, V1.D2, V8.D2
+	FMOVQ 2704(R1), F1
+	FMOVQ 3216(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f428 // fmax v8.2d, v1.2d, v8.2d
+	FMOVQ F8, 144(R7)
+	FMOVQ 144(R9), F1
+	FMOVQ 144(R10), F9
+	FMOVQ 1680(R1), F31
+	VFMLA V31.D2, V9.D2, V1.D2
+	FMOVQ 144(R8), F9
+	FMOVQ 1168(R1), F31
+	VFMLA V31.D2, V9.D2, V1.D2
+	FMOVQ 3728(R1), F9
+	FMOVQ 4240(R1), F10
+	WORD $0x4ee1f541 // fmin v1.2d, v10.2d, v1.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
+	FMOVQ F1, 144(R8)
+	WORD $0x4e61d501 // fadd v1.2d, v8.2d, v1.2d
+	FMOVQ 160(R7), F8
+	FMOVQ 160(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 672(R1), F31
+	VFMLA V31.D2, V2.D2, V8.D2
+	FMOVQ 2720(R1), F2
+	FMOVQ 3232(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f448 // fmax v8.2d, v2.2d, v8.2d
+	FMOVQ F8, 160(R7)
+	FMOVQ 160(R9), F2
+	FMOVQ 160(R10), F9
+	FMOVQ 1696(R1), F31
+	VFMLA V31.D2, V9.D2, V2.D2
+	FMOVQ 160(R8), F9
+	FMOVQ 1184(R1), F31
+	VFMLA V31.D2, V9.D2, V2.D2
+	FMOVQ 3744(R1), F9
+	FMOVQ 4256(R1), F10
+	WORD $0x4ee2f542 // fmin v2.2d, v10.2d, v2.2d
+	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
+	FMOVQ F2, 160(R8)
+	WORD $0x4e62d502 // fadd v2.2d, v8.2d, v2.2d
+	FMOVQ 176(R7), F8
+	FMOVQ 176(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 688(R1), F31
+	VFMLA V31.D2, V3.D2, V8.D2
+	FMOVQ 2736(R1), F3
+	FMOVQ 3248(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f468 // fmax v8.2d, v3.2d, v8.2d
+	FMOVQ F8, 176(R7)
+	FMOVQ 176(R9), F3
+	FMOVQ 176(R10), F9
+	FMOVQ 1712(R1), F31
+	VFMLA V31.D2, V9.D2, V3.D2
+	FMOVQ 176(R8), F9
+	FMOVQ 1200(R1), F31
+	VFMLA V31.D2, V9.D2, V3.D2
+	FMOVQ 3760(R1), F9
+	FMOVQ 4272(R1), F10
+	WORD $0x4ee3f543 // fmin v3.2d, v10.2d, v3.2d
+	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
+	FMOVQ F3, 176(R8)
+	WORD $0x4e63d503 // fadd v3.2d, v8.2d, v3.2d
+	FMOVQ 192(R7), F8
+	FMOVQ 192(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 704(R1), F31
+	VFMLA V31.D2, V4.D2, V8.D2
+	FMOVQ 2752(R1), F4
+	FMOVQ 3264(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f488 // fmax v8.2d, v4.2d, v8.2d
+	FMOVQ F8, 192(R7)
+	FMOVQ 192(R9), F4
+	FMOVQ 192(R10), F9
+	FMOVQ 1728(R1), F31
+	VFMLA V31.D2, V9.D2, V4.D2
+	FMOVQ 192(R8), F9
+	FMOVQ 1216(R1), F31
+	VFMLA V31.D2, V9.D2, V4.D2
+	FMOVQ 3776(R1), F9
+	FMOVQ 4288(R1), F10
+	WORD $0x4ee4f544 // fmin v4.2d, v10.2d, v4.2d
+	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
+	FMOVQ F4, 192(R8)
+	WORD $0x4e64d504 // fadd v4.2d, v8.2d, v4.2d
+	FMOVQ 208(R7), F8
+	FMOVQ 208(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 720(R1), F31
+	VFMLA V31.D2, V5.D2, V8.D2
+	FMOVQ 2768(R1), F5
+	FMOVQ 3280(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f4a8 // fmax v8.2d, v5.2d, v8.2d
+	FMOVQ F8, 208(R7)
+	FMOVQ 208(R9), F5
+	FMOVQ 208(R10), F9
+	FMOVQ 1744(R1), F31
+	VFMLA V31.D2, V9.D2, V5.D2
+	FMOVQ 208(R8), F9
+	FMOVQ 1232(R1), F31
+	VFMLA V31.D2, V9.D2, V5.D2
+	FMOVQ 3792(R1), F9
+	FMOVQ 4304(R1), F10
+	WORD $0x4ee5f545 // fmin v5.2d, v10.2d, v5.2d
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	FMOVQ F5, 208(R8)
+	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
+	FMOVQ 224(R7), F8
+	FMOVQ 224(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 736(R1), F31
+	VFMLA V31.D2, V6.D2, V8.D2
+	FMOVQ 2784(R1), F6
+	FMOVQ 3296(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f4c8 // fmax v8.2d, v6.2d, v8.2d
+	FMOVQ F8, 224(R7)
+	FMOVQ 224(R9), F6
+	FMOVQ 224(R10), F9
+	FMOVQ 1760(R1), F31
+	VFMLA V31.D2, V9.D2, V6.D2
+	FMOVQ 224(R8), F9
+	FMOVQ 1248(R1), F31
+	VFMLA V31.D2, V9.D2, V6.D2
+	FMOVQ 3808(R1), F9
+	FMOVQ 4320(R1), F10
+	WORD $0x4ee6f546 // fmin v6.2d, v10.2d, v6.2d
+	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
+	FMOVQ F6, 224(R8)
+	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
+	FMOVQ 240(R7), F8
+	FMOVQ 240(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 752(R1), F31
+	VFMLA V31.D2, V7.D2, V8.D2
+	FMOVQ 2800(R1), F7
+	FMOVQ 3312(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f4e8 // fmax v8.2d, v7.2d, v8.2d
+	FMOVQ F8, 240(R7)
+	FMOVQ 240(R9), F7
+	FMOVQ 240(R10), F9
+	FMOVQ 1776(R1), F31
+	VFMLA V31.D2, V9.D2, V7.D2
+	FMOVQ 240(R8), F9
+	FMOVQ 1264(R1), F31
+	VFMLA V31.D2, V9.D2, V7.D2
+	FMOVQ 3824(R1), F9
+	FMOVQ 4336(R1), F10
+	WORD $0x4ee7f547 // fmin v7.2d, v10.2d, v7.2d
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
+	FMOVQ F7, 240(R8)
+	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
+	MOVD input+96(FP), R16
+	CMP $0, R16
+	BEQ zero13
+	MOVD R3, R11
+	LSL $9, R11
+	MOVD input+96(FP), R16
+	ADD R16, R11
+	MOVD R3, R12
+	LSL $9, R12
+	MOVD delayed+104(FP), R16
+	ADD R16, R12
+	FMOVQ 128(R11), F8
+	FMOVQ 5248(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 128(R12), F9
+	FMOVQ 4736(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 128(R11)
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	FMOVQ 144(R11), F8
+	FMOVQ 5264(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 144(R12), F9
+	FMOVQ 4752(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 144(R11)
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	FMOVQ 160(R11), F8
+	FMOVQ 5280(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 160(R12), F9
+	FMOVQ 4768(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 160(R11)
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
+	FMOVQ 176(R11), F8
+	FMOVQ 5296(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 176(R12), F9
+	FMOVQ 4784(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 176(R11)
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
+	FMOVQ 192(R11), F8
+	FMOVQ 5312(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 192(R12), F9
+	FMOVQ 4800(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 192(R11)
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+	FMOVQ 208(R11), F8
+	FMOVQ 5328(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 208(R12), F9
+	FMOVQ 4816(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 208(R11)
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	FMOVQ 224(R11), F8
+	FMOVQ 5344(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 224(R12), F9
+	FMOVQ 4832(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 224(R11)
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	FMOVQ 240(R11), F8
+	FMOVQ 5360(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 240(R12), F9
+	FMOVQ 4848(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 240(R11)
+	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
+
+zero13:
+	FMOVQ 2176(R1), F31
+	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
+	FMOVQ 2192(R1), F31
+	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
+	FMOVQ 2208(R1), F31
+	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
+	FMOVQ 2224(R1), F31
+	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
+	FMOVQ 2240(R1), F31
+	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
+	FMOVQ 2256(R1), F31
+	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
+	FMOVQ 2272(R1), F31
+	WORD $0x6e7fdcc6 // fmul v6.2d, v6.2d, v31.2d
+	FMOVQ 2288(R1), F31
+	WORD $0x6e7fdce7 // fmul v7.2d, v7.2d, v31.2d
+	MOVD $·sigmoidConstants(SB), R22
+	VLD1R (R22), [V8.D2]
+	MOVD $8(R22), R16
+	VLD1R (R16), [V9.D2]
+	MOVD $16(R22), R16
+	VLD1R (R16), [V10.D2]
+	WORD $0x6e68e40b // fcmge v11.2d, v0.2d, v8.2d
+	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
+	VBIT V11.B16, V10.B16, V0.B16
+	WORD $0x6e68e42b // fcmge v11.2d, v1.2d, v8.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
+	VBIT V11.B16, V10.B16, V1.B16
+	WORD $0x6e68e44b // fcmge v11.2d, v2.2d, v8.2d
+	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
+	VBIT V11.B16, V10.B16, V2.B16
+	WORD $0x6e68e468 // fcmge v8.2d, v3.2d, v8.2d
+	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
+	VBIT V8.B16, V10.B16, V3.B16
+	MOVD $24(R22), R16
+	VLD1R (R16), [V15.D2]
+	WORD $0x4e6fd408 // fadd v8.2d, v0.2d, v15.2d
+	WORD $0x4eefd50c // fsub v12.2d, v8.2d, v15.2d
+	WORD $0x4eecd400 // fsub v0.2d, v0.2d, v12.2d
+	WORD $0x6e60dc0c // fmul v12.2d, v0.2d, v0.2d
+	VSHL $52, V8.D2, V8.D2
+	WORD $0x4e6fd429 // fadd v9.2d, v1.2d, v15.2d
+	WORD $0x4eefd52d // fsub v13.2d, v9.2d, v15.2d
+	WORD $0x4eedd421 // fsub v1.2d, v1.2d, v13.2d
+	WORD $0x6e61dc2d // fmul v13.2d, v1.2d, v1.2d
+	VSHL $52, V9.D2, V9.D2
+	WORD $0x4e6fd44a // fadd v10.2d, v2.2d, v15.2d
+	WORD $0x4eefd54e // fsub v14.2d, v10.2d, v15.2d
+	WORD $0x4eeed442 // fsub v2.2d, v2.2d, v14.2d
+	WORD $0x6e62dc4e // fmul v14.2d, v2.2d, v2.2d
+	VSHL $52, V10.D2, V10.D2
+	WORD $0x4e6fd46b // fadd v11.2d, v3.2d, v15.2d
+	WORD $0x4eefd56f // fsub v15.2d, v11.2d, v15.2d
+	WORD $0x4eefd463 // fsub v3.2d, v3.2d, v15.2d
+	WORD $0x6e63dc6f // fmul v15.2d, v3.2d, v3.2d
+	VSHL $52, V11.D2, V11.D2
+	MOVD $64(R22), R16
+	VLD1R (R16), [V17.D2]
+	MOVD $56(R22), R16
+	VLD1R (R16), [V18.D2]
+	WORD $0x4e71d590 // fadd v16.2d, v12.2d, v17.2d
+	VMOV V18.B16, V19.B16
+	VFMLA V16.D2, V12.D2, V19.D2
+	WORD $0x6e60de73 // fmul v19.2d, v19.2d, v0.2d
+	WORD $0x4e71d5a0 // fadd v0.2d, v13.2d, v17.2d
+	VMOV V18.B16, V16.B16
+	VFMLA V0.D2, V13.D2, V16.D2
+	WORD $0x6e61de10 // fmul v16.2d, v16.2d, v1.2d
+	WORD $0x4e71d5c0 // fadd v0.2d, v14.2d, v17.2d
+	VMOV V18.B16, V20.B16
+	VFMLA V0.D2, V14.D2, V20.D2
+	WORD $0x6e62de94 // fmul v20.2d, v20.2d, v2.2d
+	WORD $0x4e71d5e0 // fadd v0.2d, v15.2d, v17.2d
+	VMOV V18.B16, V17.B16
+	VFMLA V0.D2, V15.D2, V17.D2
+	WORD $0x6e63de31 // fmul v17.2d, v17.2d, v3.2d
+	MOVD $40(R22), R16
+	VLD1R (R16), [V0.D2]
+	MOVD $32(R22), R16
+	VLD1R (R16), [V2.D2]
+	MOVD $48(R22), R16
+	VLD1R (R16), [V1.D2]
+	VMOV V0.B16, V3.B16
+	VFMLA V1.D2, V12.D2, V3.D2
+	VMOV V2.B16, V1.B16
+	VFMLA V3.D2, V12.D2, V1.D2
+	MOVD $48(R22), R16
+	VLD1R (R16), [V3.D2]
+	VMOV V0.B16, V12.B16
+	VFMLA V3.D2, V13.D2, V12.D2
+	VMOV V2.B16, V3.B16
+	VFMLA V12.D2, V13.D2, V3.D2
+	MOVD $48(R22), R16
+	VLD1R (R16), [V12.D2]
+	VMOV V0.B16, V13.B16
+	VFMLA V12.D2, V14.D2, V13.D2
+	VMOV V2.B16, V12.B16
+	VFMLA V13.D2, V14.D2, V12.D2
+	MOVD $48(R22), R16
+	VLD1R (R16), [V13.D2]
+	VFMLA V13.D2, V15.D2, V0.D2
+	VMOV V2.B16, V13.B16
+	VFMLA V0.D2, V15.D2, V13.D2
+	WORD $0x4ef3d420 // fsub v0.2d, v1.2d, v19.2d
+	WORD $0x4e73d421 // fadd v1.2d, v1.2d, v19.2d
+	VMOV V0.B16, V2.B16
+	VFMLA V1.D2, V8.D2, V2.D2
+	WORD $0x6e62fc00 // fdiv v0.2d, v0.2d, v2.2d
+	WORD $0x4ef0d461 // fsub v1.2d, v3.2d, v16.2d
+	WORD $0x4e70d463 // fadd v3.2d, v3.2d, v16.2d
+	VMOV V1.B16, V2.B16
+	VFMLA V3.D2, V9.D2, V2.D2
+	WORD $0x6e62fc21 // fdiv v1.2d, v1.2d, v2.2d
+	WORD $0x4ef4d582 // fsub v2.2d, v12.2d, v20.2d
+	WORD $0x4e74d58c // fadd v12.2d, v12.2d, v20.2d
+	VMOV V2.B16, V3.B16
+	VFMLA V12.D2, V10.D2, V3.D2
+	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	WORD $0x4ef1d5a3 // fsub v3.2d, v13.2d, v17.2d
+	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
+	VMOV V3.B16, V8.B16
+	VFMLA V13.D2, V11.D2, V8.D2
+	WORD $0x6e68fc63 // fdiv v3.2d, v3.2d, v8.2d
+	VLD1R (R22), [V8.D2]
+	MOVD $8(R22), R16
+	VLD1R (R16), [V9.D2]
+	MOVD $16(R22), R16
+	VLD1R (R16), [V10.D2]
+	WORD $0x6e68e48b // fcmge v11.2d, v4.2d, v8.2d
+	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
+	VBIT V11.B16, V10.B16, V4.B16
+	WORD $0x6e68e4ab // fcmge v11.2d, v5.2d, v8.2d
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	VBIT V11.B16, V10.B16, V5.B16
+	WORD $0x6e68e4cb // fcmge v11.2d, v6.2d, v8.2d
+	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
+	VBIT V11.B16, V10.B16, V6.B16
+	WORD $0x6e68e4e8 // fcmge v8.2d, v7.2d, v8.2d
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
+	VBIT V8.B16, V10.B16, V7.B16
+	MOVD $24(R22), R16
+	VLD1R (R16), [V15.D2]
+	WORD $0x4e6fd488 // fadd v8.2d, v4.2d, v15.2d
+	WORD $0x4eefd50c // fsub v12.2d, v8.2d, v15.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x6e64dc8c // fmul v12.2d, v4.2d, v4.2d
+	VSHL $52, V8.D2, V8.D2
+	WORD $0x4e6fd4a9 // fadd v9.2d, v5.2d, v15.2d
+	WORD $0x4eefd52d // fsub v13.2d, v9.2d, v15.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x6e65dcad // fmul v13.2d, v5.2d, v5.2d
+	VSHL $52, V9.D2, V9.D2
+	WORD $0x4e6fd4ca // fadd v10.2d, v6.2d, v15.2d
+	WORD $0x4eefd54e // fsub v14.2d, v10.2d, v15.2d
+	WORD $0x4eeed4c6 // fsub v6.2d, v6.2d, v14.2d
+	WORD $0x6e66dcce // fmul v14.2d, v6.2d, v6.2d
+	VSHL $52, V10.D2, V10.D2
+	WORD $0x4e6fd4eb // fadd v11.2d, v7.2d, v15.2d
+	WORD $0x4eefd56f // fsub v15.2d, v11.2d, v15.2d
+	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
+	WORD $0x6e67dcef // fmul v15.2d, v7.2d, v7.2d
+	VSHL $52, V11.D2, V11.D2
+	MOVD $64(R22), R16
+	VLD1R (R16), [V17.D2]
+	MOVD $56(R22), R16
+	VLD1R (R16), [V18.D2]
+	WORD $0x4e71d590 // fadd v16.2d, v12.2d, v17.2d
+	VMOV V18.B16, V19.B16
+	VFMLA V16.D2, V12.D2, V19.D2
+	WORD $0x6e64de73 // fmul v19.2d, v19.2d, v4.2d
+	WORD $0x4e71d5a4 // fadd v4.2d, v13.2d, v17.2d
+	VMOV V18.B16, V16.B16
+	VFMLA V4.D2, V13.D2, V16.D2
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x4e71d5c4 // fadd v4.2d, v14.2d, v17.2d
+	VMOV V18.B16, V20.B16
+	VFMLA V4.D2, V14.D2, V20.D2
+	WORD $0x6e66de94 // fmul v20.2d, v20.2d, v6.2d
+	WORD $0x4e71d5e4 // fadd v4.2d, v15.2d, v17.2d
+	VMOV V18.B16, V17.B16
+	VFMLA V4.D2, V15.D2, V17.D2
+	WORD $0x6e67de31 // fmul v17.2d, v17.2d, v7.2d
+	MOVD $40(R22), R16
+	VLD1R (R16), [V4.D2]
+	MOVD $32(R22), R16
+	VLD1R (R16), [V6.D2]
+	MOVD $48(R22), R16
+	VLD1R (R16), [V5.D2]
+	VMOV V4.B16, V7.B16
+	VFMLA V5.D2, V12.D2, V7.D2
+	VMOV V6.B16, V5.B16
+	VFMLA V7.D2, V12.D2, V5.D2
+	MOVD $48(R22), R16
+	VLD1R (R16), [V7.D2]
+	VMOV V4.B16, V12.B16
+	VFMLA V7.D2, V13.D2, V12.D2
+	VMOV V6.B16, V7.B16
+	VFMLA V12.D2, V13.D2, V7.D2
+	MOVD $48(R22), R16
+	VLD1R (R16), [V12.D2]
+	VMOV V4.B16, V13.B16
+	VFMLA V12.D2, V14.D2, V13.D2
+	VMOV V6.B16, V12.B16
+	VFMLA V13.D2, V14.D2, V12.D2
+	MOVD $48(R22), R16
+	VLD1R (R16), [V13.D2]
+	VFMLA V13.D2, V15.D2, V4.D2
+	VMOV V6.B16, V13.B16
+	VFMLA V4.D2, V15.D2, V13.D2
+	WORD $0x4ef3d4a4 // fsub v4.2d, v5.2d, v19.2d
+	WORD $0x4e73d4a5 // fadd v5.2d, v5.2d, v19.2d
+	VMOV V4.B16, V6.B16
+	VFMLA V5.D2, V8.D2, V6.D2
+	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
+	WORD $0x4ef0d4e5 // fsub v5.2d, v7.2d, v16.2d
+	WORD $0x4e70d4e7 // fadd v7.2d, v7.2d, v16.2d
+	VMOV V5.B16, V6.B16
+	VFMLA V7.D2, V9.D2, V6.D2
+	WORD $0x6e66fca5 // fdiv v5.2d, v5.2d, v6.2d
+	WORD $0x4ef4d586 // fsub v6.2d, v12.2d, v20.2d
+	WORD $0x4e74d58c // fadd v12.2d, v12.2d, v20.2d
+	VMOV V6.B16, V7.B16
+	VFMLA V12.D2, V10.D2, V7.D2
+	WORD $0x6e67fcc6 // fdiv v6.2d, v6.2d, v7.2d
+	WORD $0x4ef1d5a7 // fsub v7.2d, v13.2d, v17.2d
+	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
+	VMOV V7.B16, V8.B16
+	VFMLA V13.D2, V11.D2, V8.D2
+	WORD $0x6e68fce7 // fdiv v7.2d, v7.2d, v8.2d
+	FMOVQ 128(R10), F8
+	FMOVQ F0, 128(R10)
+	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
+	FMOVQ 144(R10), F8
+	FMOVQ F1, 144(R10)
+	WORD $0x4ee8d421 // fsub v1.2d, v1.2d, v8.2d
+	FMOVQ 160(R10), F8
+	FMOVQ F2, 160(R10)
+	WORD $0x4ee8d442 // fsub v2.2d, v2.2d, v8.2d
+	FMOVQ 176(R10), F8
+	FMOVQ F3, 176(R10)
+	WORD $0x4ee8d463 // fsub v3.2d, v3.2d, v8.2d
+	FMOVQ 192(R10), F8
+	FMOVQ F4, 192(R10)
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	FMOVQ 208(R10), F8
+	FMOVQ F5, 208(R10)
+	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
+	FMOVQ 224(R10), F8
+	FMOVQ F6, 224(R10)
+	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
+	FMOVQ 240(R10), F8
+	FMOVQ F7, 240(R10)
+	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
+	MOVD read+56(FP), R16
+	CMP $0, R16
+	BEQ zero15
+	MOVD read+56(FP), R11
+	MOVD sources+40(FP), R12
+	ADD R6, R11
+	MOVD rows+72(FP), R13
+
+repeat17:
+	VLD1R (R11), [V8.D2]
+	FMOVQ 128(R12), F9
+	VFMLA V8.D2, V0.D2, V9.D2
+	FMOVQ F9, 128(R12)
+	FMOVQ 144(R12), F9
+	VFMLA V8.D2, V1.D2, V9.D2
+	FMOVQ F9, 144(R12)
+	FMOVQ 160(R12), F9
+	VFMLA V8.D2, V2.D2, V9.D2
+	FMOVQ F9, 160(R12)
+	FMOVQ 176(R12), F9
+	VFMLA V8.D2, V3.D2, V9.D2
+	FMOVQ F9, 176(R12)
+	FMOVQ 192(R12), F9
+	VFMLA V8.D2, V4.D2, V9.D2
+	FMOVQ F9, 192(R12)
+	FMOVQ 208(R12), F9
+	VFMLA V8.D2, V5.D2, V9.D2
+	FMOVQ F9, 208(R12)
+	FMOVQ 224(R12), F9
+	VFMLA V8.D2, V6.D2, V9.D2
+	FMOVQ F9, 224(R12)
+	FMOVQ 240(R12), F9
+	VFMLA V8.D2, V7.D2, V9.D2
+	FMOVQ F9, 240(R12)
+	ADD $64, R11
+	ADD $512, R12
+	SUBS $1, R13
+	BGT repeat17
+
+zero15:
+	MOVD self+64(FP), R11
+	CMP $0, R11
+	BEQ zero18
+	ADD R3<<3, R11, R23
+	VLD1R (R23), [V7.D2]
+	FMOVQ 256(R10), F31
+	WORD $0x6e7fdce0 // fmul v0.2d, v7.2d, v31.2d
+	FMOVQ 272(R10), F31
+	WORD $0x6e7fdce1 // fmul v1.2d, v7.2d, v31.2d
+	FMOVQ 288(R10), F31
+	WORD $0x6e7fdce2 // fmul v2.2d, v7.2d, v31.2d
+	FMOVQ 304(R10), F31
+	WORD $0x6e7fdce3 // fmul v3.2d, v7.2d, v31.2d
+	FMOVQ 320(R10), F31
+	WORD $0x6e7fdce4 // fmul v4.2d, v7.2d, v31.2d
+	FMOVQ 336(R10), F31
+	WORD $0x6e7fdce5 // fmul v5.2d, v7.2d, v31.2d
+	FMOVQ 352(R10), F31
+	WORD $0x6e7fdce6 // fmul v6.2d, v7.2d, v31.2d
+	FMOVQ 368(R10), F31
+	WORD $0x6e7fdce7 // fmul v7.2d, v7.2d, v31.2d
+	B end19
+
+zero18:
+	VEOR V0.B16, V0.B16, V0.B16
+	VEOR V1.B16, V1.B16, V1.B16
+	VEOR V2.B16, V2.B16, V2.B16
+	VEOR V3.B16, V3.B16, V3.B16
+	VEOR V4.B16, V4.B16, V4.B16
+	VEOR V5.B16, V5.B16, V5.B16
+	VEOR V6.B16, V6.B16, V6.B16
+	VEOR V7.B16, V7.B16, V7.B16
+
+end19:
+	MOVD write+48(FP), R11
+	MOVD sources+40(FP), R12
+	ADD R6, R11
+	MOVD rows+72(FP), R13
+
+repeat20:
+	VLD1R (R11), [V8.D2]
+	FMOVQ 256(R12), F31
+	VFMLA V31.D2, V8.D2, V0.D2
+	FMOVQ 272(R12), F31
+	VFMLA V31.D2, V8.D2, V1.D2
+	FMOVQ 288(R12), F31
+	VFMLA V31.D2, V8.D2, V2.D2
+	FMOVQ 304(R12), F31
+	VFMLA V31.D2, V8.D2, V3.D2
+	FMOVQ 320(R12), F31
+	VFMLA V31.D2, V8.D2, V4.D2
+	FMOVQ 336(R12), F31
+	VFMLA V31.D2, V8.D2, V5.D2
+	FMOVQ 352(R12), F31
+	VFMLA V31.D2, V8.D2, V6.D2
+	FMOVQ 368(R12), F31
+	VFMLA V31.D2, V8.D2, V7.D2
+	ADD $64, R11
+	ADD $512, R12
+	SUBS $1, R13
+	BGT repeat20
+	FMOVQ 256(R7), F8
+	FMOVQ 256(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 768(R1), F31
+	VFMLA V31.D2, V0.D2, V8.D2
+	FMOVQ 2816(R1), F0
+	FMOVQ 3328(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f408 // fmax v8.2d, v0.2d, v8.2d
+	FMOVQ F8, 256(R7)
+	FMOVQ 256(R9), F0
+	FMOVQ 256(R10), F9
+	FMOVQ 1792(R1), F31
+	VFMLA V31.D2, V9.D2, V0.D2
+	FMOVQ 256(R8), F9
+	FMOVQ 1280(R1), F31
+	VFMLA V31.D2, V9.D2, V0.D2
+	FMOVQ 3840(R1), F9
+	FMOVQ 4352(R1), F10
+	WORD $0x4ee0f540 // fmin v0.2d, v10.2d, v0.2d
+	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
+	FMOVQ F0, 256(R8)
+	WORD $0x4e60d500 // fadd v0.2d, v8.2d, v0.2d
+	FMOVQ 272(R7), F8
+	FMOVQ 272(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 784(R1), F31
+	VFMLA V31.D2, V1.D2, V8.D2
+	FMOVQ 2832(R1), F1
+	FMOVQ 3344(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f428 // fmax v8.2d, v1.2d, v8.2d
+	FMOVQ F8, 272(R7)
+	FMOVQ 272(R9), F1
+	FMOVQ 272(R10), F9
+	FMOVQ 1808(R1), F31
+	VFMLA V31.D2, V9.D2, V1.D2
+	FMOVQ 272(R8), F9
+	FMOVQ 1296(R1), F31
+	VFMLA V31.D2, V9.D2, V1.D2
+	FMOVQ 3856(R1), F9
+	FMOVQ 4368(R1), F10
+	WORD $0x4ee1f541 // fmin v1.2d, v10.2d, v1.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
+	FMOVQ F1, 272(R8)
+	WORD $0x4e61d501 // fadd v1.2d, v8.2d, v1.2d
+	FMOVQ 288(R7), F8
+	FMOVQ 288(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 800(R1), F31
+	VFMLA V31.D2, V2.D2, V8.D2
+	FMOVQ 2848(R1), F2
+	FMOVQ 3360(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f448 // fmax v8.2d, v2.2d, v8.2d
+	FMOVQ F8, 288(R7)
+	FMOVQ 288(R9), F2
+	FMOVQ 288(R10), F9
+	FMOVQ 1824(R1), F31
+	VFMLA V31.D2, V9.D2, V2.D2
+	FMOVQ 288(R8), F9
+	FMOVQ 1312(R1), F31
+	VFMLA V31.D2, V9.D2, V2.D2
+	FMOVQ 3872(R1), F9
+	FMOVQ 4384(R1), F10
+	WORD $0x4ee2f542 // fmin v2.2d, v10.2d, v2.2d
+	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
+	FMOVQ F2, 288(R8)
+	WORD $0x4e62d502 // fadd v2.2d, v8.2d, v2.2d
+	FMOVQ 304(R7), F8
+	FMOVQ 304(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 816(R1), F31
+	VFMLA V31.D2, V3.D2, V8.D2
+	FMOVQ 2864(R1), F3
+	FMOVQ 3376(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f468 // fmax v8.2d, v3.2d, v8.2d
+	FMOVQ F8, 304(R7)
+	FMOVQ 304(R9), F3
+	FMOVQ 304(R10), F9
+	FMOVQ 1840(R1), F31
+	VFMLA V31.D2, V9.D2, V3.D2
+	FMOVQ 304(R8), F9
+	FMOVQ 1328(R1), F31
+	VFMLA V31.D2, V9.D2, V3.D2
+	FMOVQ 3888(R1), F9
+	FMOVQ 4400(R1), F10
+	WORD $0x4ee3f543 // fmin v3.2d, v10.2d, v3.2d
+	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
+	FMOVQ F3, 304(R8)
+	WORD $0x4e63d503 // fadd v3.2d, v8.2d, v3.2d
+	FMOVQ 320(R7), F8
+	FMOVQ 320(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 832(R1), F31
+	VFMLA V31.D2, V4.D2, V8.D2
+	FMOVQ 2880(R1), F4
+	FMOVQ 3392(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f488 // fmax v8.2d, v4.2d, v8.2d
+	FMOVQ F8, 320(R7)
+	FMOVQ 320(R9), F4
+	FMOVQ 320(R10), F9
+	FMOVQ 1856(R1), F31
+	VFMLA V31.D2, V9.D2, V4.D2
+	FMOVQ 320(R8), F9
+	FMOVQ 1344(R1), F31
+	VFMLA V31.D2, V9.D2, V4.D2
+	FMOVQ 3904(R1), F9
+	FMOVQ 4416(R1), F10
+	WORD $0x4ee4f544 // fmin v4.2d, v10.2d, v4.2d
+	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
+	FMOVQ F4, 320(R8)
+	WORD $0x4e64d504 // fadd v4.2d, v8.2d, v4.2d
+	FMOVQ 336(R7), F8
+	FMOVQ 336(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 848(R1), F31
+	VFMLA V31.D2, V5.D2, V8.D2
+	FMOVQ 2896(R1), F5
+	FMOVQ 3408(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f4a8 // fmax v8.2d, v5.2d, v8.2d
+	FMOVQ F8, 336(R7)
+	FMOVQ 336(R9), F5
+	FMOVQ 336(R10), F9
+	FMOVQ 1872(R1), F31
+	VFMLA V31.D2, V9.D2, V5.D2
+	FMOVQ 336(R8), F9
+	FMOVQ 1360(R1), F31
+	VFMLA V31.D2, V9.D2, V5.D2
+	FMOVQ 3920(R1), F9
+	FMOVQ 4432(R1), F10
+	WORD $0x4ee5f545 // fmin v5.2d, v10.2d, v5.2d
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	FMOVQ F5, 336(R8)
+	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
+	FMOVQ 352(R7), F8
+	FMOVQ 352(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 864(R1), F31
+	VFMLA V31.D2, V6.D2, V8.D2
+	FMOVQ 2912(R1), F6
+	FMOVQ 3424(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f4c8 // fmax v8.2d, v6.2d, v8.2d
+	FMOVQ F8, 352(R7)
+	FMOVQ 352(R9), F6
+	FMOVQ 352(R10), F9
+	FMOVQ 1888(R1), F31
+	VFMLA V31.D2, V9.D2, V6.D2
+	FMOVQ 352(R8), F9
+	FMOVQ 1376(R1), F31
+	VFMLA V31.D2, V9.D2, V6.D2
+	FMOVQ 3936(R1), F9
+	FMOVQ 4448(R1), F10
+	WORD $0x4ee6f546 // fmin v6.2d, v10.2d, v6.2d
+	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
+	FMOVQ F6, 352(R8)
+	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
+	FMOVQ 368(R7), F8
+	FMOVQ 368(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 880(R1), F31
+	VFMLA V31.D2, V7.D2, V8.D2
+	FMOVQ 2928(R1), F7
+	FMOVQ 3440(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f4e8 // fmax v8.2d, v7.2d, v8.2d
+	FMOVQ F8, 368(R7)
+	FMOVQ 368(R9), F7
+	FMOVQ 368(R10), F9
+	FMOVQ 1904(R1), F31
+	VFMLA V31.D2, V9.D2, V7.D2
+	FMOVQ 368(R8), F9
+	FMOVQ 1392(R1), F31
+	VFMLA V31.D2, V9.D2, V7.D2
+	FMOVQ 3952(R1), F9
+	FMOVQ 4464(R1), F10
+	WORD $0x4ee7f547 // fmin v7.2d, v10.2d, v7.2d
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
+	FMOVQ F7, 368(R8)
+	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
+	MOVD input+96(FP), R16
+	CMP $0, R16
+	BEQ zero21
+	MOVD R3, R11
+	LSL $9, R11
+	MOVD input+96(FP), R16
+	ADD R16, R11
+	MOVD R3, R12
+	LSL $9, R12
+	MOVD delayed+104(FP), R16
+	ADD R16, R12
+	FMOVQ 256(R11), F8
+	FMOVQ 5376(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 256(R12), F9
+	FMOVQ 4864(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 256(R11)
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	FMOVQ 272(R11), F8
+	FMOVQ 5392(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 272(R12), F9
+	FMOVQ 4880(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 272(R11)
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	FMOVQ 288(R11), F8
+	FMOVQ 5408(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 288(R12), F9
+	FMOVQ 4896(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 288(R11)
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
+	FMOVQ 304(R11), F8
+	FMOVQ 5424(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 304(R12), F9
+	FMOVQ 4912(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 304(R11)
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
+	FMOVQ 320(R11), F8
+	FMOVQ 5440(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 320(R12), F9
+	FMOVQ 4928(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 320(R11)
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+	FMOVQ 336(R11), F8
+	FMOVQ 5456(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 336(R12), F9
+	FMOVQ 4944(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 336(R11)
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	FMOVQ 352(R11), F8
+	FMOVQ 5472(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 352(R12), F9
+	FMOVQ 4960(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 352(R11)
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	FMOVQ 368(R11), F8
+	FMOVQ 5488(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 368(R12), F9
+	FMOVQ 4976(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 368(R11)
+	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
+
+zero21:
+	FMOVQ 2304(R1), F31
+	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
+	FMOVQ 2320(R1), F31
+	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
+	FMOVQ 2336(R1), F31
+	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
+	FMOVQ 2352(R1), F31
+	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
+	FMOVQ 2368(R1), F31
+	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
+	FMOVQ 2384(R1), F31
+	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
+	FMOVQ 2400(R1), F31
+	WORD $0x6e7fdcc6 // fmul v6.2d, v6.2d, v31.2d
+	FMOVQ 2416(R1), F31
+	WORD $0x6e7fdce7 // fmul v7.2d, v7.2d, v31.2d
+	MOVD $·sigmoidConstants(SB), R24
+	VLD1R (R24), [V8.D2]
+	MOVD $8(R24), R16
+	VLD1R (R16), [V9.D2]
+	MOVD $16(R24), R16
+	VLD1R (R16), [V10.D2]
+	WORD $0x6e68e40b // fcmge v11.2d, v0.2d, v8.2d
+	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
+	VBIT V11.B16, V10.B16, V0.B16
+	WORD $0x6e68e42b // fcmge v11.2d, v1.2d, v8.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
+	VBIT V11.B16, V10.B16, V1.B16
+	WORD $0x6e68e44b // fcmge v11.2d, v2.2d, v8.2d
+	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
+	VBIT V11.B16, V10.B16, V2.B16
+	WORD $0x6e68e468 // fcmge v8.2d, v3.2d, v8.2d
+	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
+	VBIT V8.B16, V10.B16, V3.B16
+	MOVD $24(R24), R16
+	VLD1R (R16), [V15.D2]
+	WORD $0x4e6fd408 // fadd v8.2d, v0.2d, v15.2d
+	WORD $0x4eefd50c // fsub v12.2d, v8.2d, v15.2d
+	WORD $0x4eecd400 // fsub v0.2d, v0.2d, v12.2d
+	WORD $0x6e60dc0c // fmul v12.2d, v0.2d, v0.2d
+	VSHL $52, V8.D2, V8.D2
+	WORD $0x4e6fd429 // fadd v9.2d, v1.2d, v15.2d
+	WORD $0x4eefd52d // fsub v13.2d, v9.2d, v15.2d
+	WORD $0x4eedd421 // fsub v1.2d, v1.2d, v13.2d
+	WORD $0x6e61dc2d // fmul v13.2d, v1.2d, v1.2d
+	VSHL $52, V9.D2, V9.D2
+	WORD $0x4e6fd44a // fadd v10.2d, v2.2d, v15.2d
+	WORD $0x4eefd54e // fsub v14.2d, v10.2d, v15.2d
+	WORD $0x4eeed442 // fsub v2.2d, v2.2d, v14.2d
+	WORD $0x6e62dc4e // fmul v14.2d, v2.2d, v2.2d
+	VSHL $52, V10.D2, V10.D2
+	WORD $0x4e6fd46b // fadd v11.2d, v3.2d, v15.2d
+	WORD $0x4eefd56f // fsub v15.2d, v11.2d, v15.2d
+	WORD $0x4eefd463 // fsub v3.2d, v3.2d, v15.2d
+	WORD $0x6e63dc6f // fmul v15.2d, v3.2d, v3.2d
+	VSHL $52, V11.D2, V11.D2
+	MOVD $64(R24), R16
+	VLD1R (R16), [V17.D2]
+	MOVD $56(R24), R16
+	VLD1R (R16), [V18.D2]
+	WORD $0x4e71d590 // fadd v16.2d, v12.2d, v17.2d
+	VMOV V18.B16, V19.B16
+	VFMLA V16.D2, V12.D2, V19.D2
+	WORD $0x6e60de73 // fmul v19.2d, v19.2d, v0.2d
+	WORD $0x4e71d5a0 // fadd v0.2d, v13.2d, v17.2d
+	VMOV V18.B16, V16.B16
+	VFMLA V0.D2, V13.D2, V16.D2
+	WORD $0x6e61de10 // fmul v16.2d, v16.2d, v1.2d
+	WORD $0x4e71d5c0 // fadd v0.2d, v14.2d, v17.2d
+	VMOV V18.B16, V20.B16
+	VFMLA V0.D2, V14.D2, V20.D2
+	WORD $0x6e62de94 // fmul v20.2d, v20.2d, v2.2d
+	WORD $0x4e71d5e0 // fadd v0.2d, v15.2d, v17.2d
+	VMOV V18.B16, V17.B16
+	VFMLA V0.D2, V15.D2, V17.D2
+	WORD $0x6e63de31 // fmul v17.2d, v17.2d, v3.2d
+	MOVD $40(R24), R16
+	VLD1R (R16), [V0.D2]
+	MOVD $32(R24), R16
+	VLD1R (R16), [V2.D2]
+	MOVD $48(R24), R16
+	VLD1R (R16), [V1.D2]
+	VMOV V0.B16, V3.B16
+	VFMLA V1.D2, V12.D2, V3.D2
+	VMOV V2.B16, V1.B16
+	VFMLA V3.D2, V12.D2, V1.D2
+	MOVD $48(R24), R16
+	VLD1R (R16), [V3.D2]
+	VMOV V0.B16, V12.B16
+	VFMLA V3.D2, V13.D2, V12.D2
+	VMOV V2.B16, V3.B16
+	VFMLA V12.D2, V13.D2, V3.D2
+	MOVD $48(R24), R16
+	VLD1R (R16), [V12.D2]
+	VMOV V0.B16, V13.B16
+	VFMLA V12.D2, V14.D2, V13.D2
+	VMOV V2.B16, V12.B16
+	VFMLA V13.D2, V14.D2, V12.D2
+	MOVD $48(R24), R16
+	VLD1R (R16), [V13.D2]
+	VFMLA V13.D2, V15.D2, V0.D2
+	VMOV V2.B16, V13.B16
+	VFMLA V0.D2, V15.D2, V13.D2
+	WORD $0x4ef3d420 // fsub v0.2d, v1.2d, v19.2d
+	WORD $0x4e73d421 // fadd v1.2d, v1.2d, v19.2d
+	VMOV V0.B16, V2.B16
+	VFMLA V1.D2, V8.D2, V2.D2
+	WORD $0x6e62fc00 // fdiv v0.2d, v0.2d, v2.2d
+	WORD $0x4ef0d461 // fsub v1.2d, v3.2d, v16.2d
+	WORD $0x4e70d463 // fadd v3.2d, v3.2d, v16.2d
+	VMOV V1.B16, V2.B16
+	VFMLA V3.D2, V9.D2, V2.D2
+	WORD $0x6e62fc21 // fdiv v1.2d, v1.2d, v2.2d
+	WORD $0x4ef4d582 // fsub v2.2d, v12.2d, v20.2d
+	WORD $0x4e74d58c // fadd v12.2d, v12.2d, v20.2d
+	VMOV V2.B16, V3.B16
+	VFMLA V12.D2, V10.D2, V3.D2
+	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	WORD $0x4ef1d5a3 // fsub v3.2d, v13.2d, v17.2d
+	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
+	VMOV V3.B16, V8.B16
+	VFMLA V13.D2, V11.D2, V8.D2
+	WORD $0x6e68fc63 // fdiv v3.2d, v3.2d, v8.2d
+	VLD1R (R24), [V8.D2]
+	MOVD $8(R24), R16
+	VLD1R (R16), [V9.D2]
+	MOVD $16(R24), R16
+	VLD1R (R16), [V10.D2]
+	WORD $0x6e68e48b // fcmge v11.2d, v4.2d, v8.2d
+	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
+	VBIT V11.B16, V10.B16, V4.B16
+	WORD $0x6e68e4ab // fcmge v11.2d, v5.2d, v8.2d
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	VBIT V11.B16, V10.B16, V5.B16
+	WORD $0x6e68e4cb // fcmge v11.2d, v6.2d, v8.2d
+	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
+	VBIT V11.B16, V10.B16, V6.B16
+	WORD $0x6e68e4e8 // fcmge v8.2d, v7.2d, v8.2d
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
+	VBIT V8.B16, V10.B16, V7.B16
+	MOVD $24(R24), R16
+	VLD1R (R16), [V15.D2]
+	WORD $0x4e6fd488 // fadd v8.2d, v4.2d, v15.2d
+	WORD $0x4eefd50c // fsub v12.2d, v8.2d, v15.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x6e64dc8c // fmul v12.2d, v4.2d, v4.2d
+	VSHL $52, V8.D2, V8.D2
+	WORD $0x4e6fd4a9 // fadd v9.2d, v5.2d, v15.2d
+	WORD $0x4eefd52d // fsub v13.2d, v9.2d, v15.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x6e65dcad // fmul v13.2d, v5.2d, v5.2d
+	VSHL $52, V9.D2, V9.D2
+	WORD $0x4e6fd4ca // fadd v10.2d, v6.2d, v15.2d
+	WORD $0x4eefd54e // fsub v14.2d, v10.2d, v15.2d
+	WORD $0x4eeed4c6 // fsub v6.2d, v6.2d, v14.2d
+	WORD $0x6e66dcce // fmul v14.2d, v6.2d, v6.2d
+	VSHL $52, V10.D2, V10.D2
+	WORD $0x4e6fd4eb // fadd v11.2d, v7.2d, v15.2d
+	WORD $0x4eefd56f // fsub v15.2d, v11.2d, v15.2d
+	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
+	WORD $0x6e67dcef // fmul v15.2d, v7.2d, v7.2d
+	VSHL $52, V11.D2, V11.D2
+	MOVD $64(R24), R16
+	VLD1R (R16), [V17.D2]
+	MOVD $56(R24), R16
+	VLD1R (R16), [V18.D2]
+	WORD $0x4e71d590 // fadd v16.2d, v12.2d, v17.2d
+	VMOV V18.B16, V19.B16
+	VFMLA V16.D2, V12.D2, V19.D2
+	WORD $0x6e64de73 // fmul v19.2d, v19.2d, v4.2d
+	WORD $0x4e71d5a4 // fadd v4.2d, v13.2d, v17.2d
+	VMOV V18.B16, V16.B16
+	VFMLA V4.D2, V13.D2, V16.D2
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x4e71d5c4 // fadd v4.2d, v14.2d, v17.2d
+	VMOV V18.B16, V20.B16
+	VFMLA V4.D2, V14.D2, V20.D2
+	WORD $0x6e66de94 // fmul v20.2d, v20.2d, v6.2d
+	WORD $0x4e71d5e4 // fadd v4.2d, v15.2d, v17.2d
+	VMOV V18.B16, V17.B16
+	VFMLA V4.D2, V15.D2, V17.D2
+	WORD $0x6e67de31 // fmul v17.2d, v17.2d, v7.2d
+	MOVD $40(R24), R16
+	VLD1R (R16), [V4.D2]
+	MOVD $32(R24), R16
+	VLD1R (R16), [V6.D2]
+	MOVD $48(R24), R16
+	VLD1R (R16), [V5.D2]
+	VMOV V4.B16, V7.B16
+	VFMLA V5.D2, V12.D2, V7.D2
+	VMOV V6.B16, V5.B16
+	VFMLA V7.D2, V12.D2, V5.D2
+	MOVD $48(R24), R16
+	VLD1R (R16), [V7.D2]
+	VMOV V4.B16, V12.B16
+	VFMLA V7.D2, V13.D2, V12.D2
+	VMOV V6.B16, V7.B16
+	VFMLA V12.D2, V13.D2, V7.D2
+	MOVD $48(R24), R16
+	VLD1R (R16), [V12.D2]
+	VMOV V4.B16, V13.B16
+	VFMLA V12.D2, V14.D2, V13.D2
+	VMOV V6.B16, V12.B16
+	VFMLA V13.D2, V14.D2, V12.D2
+	MOVD $48(R24), R16
+	VLD1R (R16), [V13.D2]
+	VFMLA V13.D2, V15.D2, V4.D2
+	VMOV V6.B16, V13.B16
+	VFMLA V4.D2, V15.D2, V13.D2
+	WORD $0x4ef3d4a4 // fsub v4.2d, v5.2d, v19.2d
+	WORD $0x4e73d4a5 // fadd v5.2d, v5.2d, v19.2d
+	VMOV V4.B16, V6.B16
+	VFMLA V5.D2, V8.D2, V6.D2
+	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
+	WORD $0x4ef0d4e5 // fsub v5.2d, v7.2d, v16.2d
+	WORD $0x4e70d4e7 // fadd v7.2d, v7.2d, v16.2d
+	VMOV V5.B16, V6.B16
+	VFMLA V7.D2, V9.D2, V6.D2
+	WORD $0x6e66fca5 // fdiv v5.2d, v5.2d, v6.2d
+	WORD $0x4ef4d586 // fsub v6.2d, v12.2d, v20.2d
+	WORD $0x4e74d58c // fadd v12.2d, v12.2d, v20.2d
+	VMOV V6.B16, V7.B16
+	VFMLA V12.D2, V10.D2, V7.D2
+	WORD $0x6e67fcc6 // fdiv v6.2d, v6.2d, v7.2d
+	WORD $0x4ef1d5a7 // fsub v7.2d, v13.2d, v17.2d
+	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
+	VMOV V7.B16, V8.B16
+	VFMLA V13.D2, V11.D2, V8.D2
+	WORD $0x6e68fce7 // fdiv v7.2d, v7.2d, v8.2d
+	FMOVQ 256(R10), F8
+	FMOVQ F0, 256(R10)
+	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
+	FMOVQ 272(R10), F8
+	FMOVQ F1, 272(R10)
+	WORD $0x4ee8d421 // fsub v1.2d, v1.2d, v8.2d
+	FMOVQ 288(R10), F8
+	FMOVQ F2, 288(R10)
+	WORD $0x4ee8d442 // fsub v2.2d, v2.2d, v8.2d
+	FMOVQ 304(R10), F8
+	FMOVQ F3, 304(R10)
+	WORD $0x4ee8d463 // fsub v3.2d, v3.2d, v8.2d
+	FMOVQ 320(R10), F8
+	FMOVQ F4, 320(R10)
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	FMOVQ 336(R10), F8
+	FMOVQ F5, 336(R10)
+	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
+	FMOVQ 352(R10), F8
+	FMOVQ F6, 352(R10)
+	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
+	FMOVQ 368(R10), F8
+	FMOVQ F7, 368(R10)
+	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
+	MOVD read+56(FP), R16
+	CMP $0, R16
+	BEQ zero23
+	MOVD read+56(FP), R11
+	MOVD sources+40(FP), R12
+	ADD R6, R11
+	MOVD rows+72(FP), R13
+
+repeat25:
+	VLD1R (R11), [V8.D2]
+	FMOVQ 256(R12), F9
+	VFMLA V8.D2, V0.D2, V9.D2
+	FMOVQ F9, 256(R12)
+	FMOVQ 272(R12), F9
+	VFMLA V8.D2, V1.D2, V9.D2
+	FMOVQ F9, 272(R12)
+	FMOVQ 288(R12), F9
+	VFMLA V8.D2, V2.D2, V9.D2
+	FMOVQ F9, 288(R12)
+	FMOVQ 304(R12), F9
+	VFMLA V8.D2, V3.D2, V9.D2
+	FMOVQ F9, 304(R12)
+	FMOVQ 320(R12), F9
+	VFMLA V8.D2, V4.D2, V9.D2
+	FMOVQ F9, 320(R12)
+	FMOVQ 336(R12), F9
+	VFMLA V8.D2, V5.D2, V9.D2
+	FMOVQ F9, 336(R12)
+	FMOVQ 352(R12), F9
+	VFMLA V8.D2, V6.D2, V9.D2
+	FMOVQ F9, 352(R12)
+	FMOVQ 368(R12), F9
+	VFMLA V8.D2, V7.D2, V9.D2
+	FMOVQ F9, 368(R12)
+	ADD $64, R11
+	ADD $512, R12
+	SUBS $1, R13
+	BGT repeat25
+
+zero23:
+	MOVD self+64(FP), R11
+	CMP $0, R11
+	BEQ zero26
+	ADD R3<<3, R11, R25
+	VLD1R (R25), [V7.D2]
+	FMOVQ 384(R10), F31
+	WORD $0x6e7fdce0 // fmul v0.2d, v7.2d, v31.2d
+	FMOVQ 400(R10), F31
+	WORD $0x6e7fdce1 // fmul v1.2d, v7.2d, v31.2d
+	FMOVQ 416(R10), F31
+	WORD $0x6e7fdce2 // fmul v2.2d, v7.2d, v31.2d
+	FMOVQ 432(R10), F31
+	WORD $0x6e7fdce3 // fmul v3.2d, v7.2d, v31.2d
+	FMOVQ 448(R10), F31
+	WORD $0x6e7fdce4 // fmul v4.2d, v7.2d, v31.2d
+	FMOVQ 464(R10), F31
+	WORD $0x6e7fdce5 // fmul v5.2d, v7.2d, v31.2d
+	FMOVQ 480(R10), F31
+	WORD $0x6e7fdce6 // fmul v6.2d, v7.2d, v31.2d
+	FMOVQ 496(R10), F31
+	WORD $0x6e7fdce7 // fmul v7.2d, v7.2d, v31.2d
+	B end27
+
+zero26:
+	VEOR V0.B16, V0.B16, V0.B16
+	VEOR V1.B16, V1.B16, V1.B16
+	VEOR V2.B16, V2.B16, V2.B16
+	VEOR V3.B16, V3.B16, V3.B16
+	VEOR V4.B16, V4.B16, V4.B16
+	VEOR V5.B16, V5.B16, V5.B16
+	VEOR V6.B16, V6.B16, V6.B16
+	VEOR V7.B16, V7.B16, V7.B16
+
+end27:
+	MOVD write+48(FP), R11
+	MOVD sources+40(FP), R12
+	ADD R6, R11
+	MOVD rows+72(FP), R13
+
+repeat28:
+	VLD1R (R11), [V8.D2]
+	FMOVQ 384(R12), F31
+	VFMLA V31.D2, V8.D2, V0.D2
+	FMOVQ 400(R12), F31
+	VFMLA V31.D2, V8.D2, V1.D2
+	FMOVQ 416(R12), F31
+	VFMLA V31.D2, V8.D2, V2.D2
+	FMOVQ 432(R12), F31
+	VFMLA V31.D2, V8.D2, V3.D2
+	FMOVQ 448(R12), F31
+	VFMLA V31.D2, V8.D2, V4.D2
+	FMOVQ 464(R12), F31
+	VFMLA V31.D2, V8.D2, V5.D2
+	FMOVQ 480(R12), F31
+	VFMLA V31.D2, V8.D2, V6.D2
+	FMOVQ 496(R12), F31
+	VFMLA V31.D2, V8.D2, V7.D2
+	ADD $64, R11
+	ADD $512, R12
+	SUBS $1, R13
+	BGT repeat28
+	FMOVQ 384(R7), F8
+	FMOVQ 384(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 896(R1), F31
+	VFMLA V31.D2, V0.D2, V8.D2
+	FMOVQ 2944(R1), F0
+	FMOVQ 3456(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f408 // fmax v8.2d, v0.2d, v8.2d
+	FMOVQ F8, 384(R7)
+	FMOVQ 384(R9), F0
+	FMOVQ 384(R10), F9
+	FMOVQ 1920(R1), F31
+	VFMLA V31.D2, V9.D2, V0.D2
+	FMOVQ 384(R8), F9
+	FMOVQ 1408(R1), F31
+	VFMLA V31.D2, V9.D2, V0.D2
+	FMOVQ 3968(R1), F9
+	FMOVQ 4480(R1), F10
+	WORD $0x4ee0f540 // fmin v0.2d, v10.2d, v0.2d
+	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
+	FMOVQ F0, 384(R8)
+	WORD $0x4e60d500 // fadd v0.2d, v8.2d, v0.2d
+	FMOVQ 400(R7), F8
+	FMOVQ 400(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 912(R1), F31
+	VFMLA V31.D2, V1.D2, V8.D2
+	FMOVQ 2960(R1), F1
+	FMOVQ 3472(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f428 // fmax v8.2d, v1.2d, v8.2d
+	FMOVQ F8, 400(R7)
+	FMOVQ 400(R9), F1
+	FMOVQ 400(R10), F9
+	FMOVQ 1936(R1), F31
+	VFMLA V31.D2, V9.D2, V1.D2
+	FMOVQ 400(R8), F9
+	FMOVQ 1424(R1), F31
+	VFMLA V31.D2, V9.D2, V1.D2
+	FMOVQ 3984(R1), F9
+	FMOVQ 4496(R1), F10
+	WORD $0x4ee1f541 // fmin v1.2d, v10.2d, v1.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
+	FMOVQ F1, 400(R8)
+	WORD $0x4e61d501 // fadd v1.2d, v8.2d, v1.2d
+	FMOVQ 416(R7), F8
+	FMOVQ 416(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 928(R1), F31
+	VFMLA V31.D2, V2.D2, V8.D2
+	FMOVQ 2976(R1), F2
+	FMOVQ 3488(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f448 // fmax v8.2d, v2.2d, v8.2d
+	FMOVQ F8, 416(R7)
+	FMOVQ 416(R9), F2
+	FMOVQ 416(R10), F9
+	FMOVQ 1952(R1), F31
+	VFMLA V31.D2, V9.D2, V2.D2
+	FMOVQ 416(R8), F9
+	FMOVQ 1440(R1), F31
+	VFMLA V31.D2, V9.D2, V2.D2
+	FMOVQ 4000(R1), F9
+	FMOVQ 4512(R1), F10
+	WORD $0x4ee2f542 // fmin v2.2d, v10.2d, v2.2d
+	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
+	FMOVQ F2, 416(R8)
+	WORD $0x4e62d502 // fadd v2.2d, v8.2d, v2.2d
+	FMOVQ 432(R7), F8
+	FMOVQ 432(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 944(R1), F31
+	VFMLA V31.D2, V3.D2, V8.D2
+	FMOVQ 2992(R1), F3
+	FMOVQ 3504(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f468 // fmax v8.2d, v3.2d, v8.2d
+	FMOVQ F8, 432(R7)
+	FMOVQ 432(R9), F3
+	FMOVQ 432(R10), F9
+	FMOVQ 1968(R1), F31
+	VFMLA V31.D2, V9.D2, V3.D2
+	FMOVQ 432(R8), F9
+	FMOVQ 1456(R1), F31
+	VFMLA V31.D2, V9.D2, V3.D2
+	FMOVQ 4016(R1), F9
+	FMOVQ 4528(R1), F10
+	WORD $0x4ee3f543 // fmin v3.2d, v10.2d, v3.2d
+	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
+	FMOVQ F3, 432(R8)
+	WORD $0x4e63d503 // fadd v3.2d, v8.2d, v3.2d
+	FMOVQ 448(R7), F8
+	FMOVQ 448(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 960(R1), F31
+	VFMLA V31.D2, V4.D2, V8.D2
+	FMOVQ 3008(R1), F4
+	FMOVQ 3520(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f488 // fmax v8.2d, v4.2d, v8.2d
+	FMOVQ F8, 448(R7)
+	FMOVQ 448(R9), F4
+	FMOVQ 448(R10), F9
+	FMOVQ 1984(R1), F31
+	VFMLA V31.D2, V9.D2, V4.D2
+	FMOVQ 448(R8), F9
+	FMOVQ 1472(R1), F31
+	VFMLA V31.D2, V9.D2, V4.D2
+	FMOVQ 4032(R1), F9
+	FMOVQ 4544(R1), F10
+	WORD $0x4ee4f544 // fmin v4.2d, v10.2d, v4.2d
+	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
+	FMOVQ F4, 448(R8)
+	WORD $0x4e64d504 // fadd v4.2d, v8.2d, v4.2d
+	FMOVQ 464(R7), F8
+	FMOVQ 464(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 976(R1), F31
+	VFMLA V31.D2, V5.D2, V8.D2
+	FMOVQ 3024(R1), F5
+	FMOVQ 3536(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f4a8 // fmax v8.2d, v5.2d, v8.2d
+	FMOVQ F8, 464(R7)
+	FMOVQ 464(R9), F5
+	FMOVQ 464(R10), F9
+	FMOVQ 2000(R1), F31
+	VFMLA V31.D2, V9.D2, V5.D2
+	FMOVQ 464(R8), F9
+	FMOVQ 1488(R1), F31
+	VFMLA V31.D2, V9.D2, V5.D2
+	FMOVQ 4048(R1), F9
+	FMOVQ 4560(R1), F10
+	WORD $0x4ee5f545 // fmin v5.2d, v10.2d, v5.2d
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	FMOVQ F5, 464(R8)
+	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
+	FMOVQ 480(R7), F8
+	FMOVQ 480(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 992(R1), F31
+	VFMLA V31.D2, V6.D2, V8.D2
+	FMOVQ 3040(R1), F6
+	FMOVQ 3552(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f4c8 // fmax v8.2d, v6.2d, v8.2d
+	FMOVQ F8, 480(R7)
+	FMOVQ 480(R9), F6
+	FMOVQ 480(R10), F9
+	FMOVQ 2016(R1), F31
+	VFMLA V31.D2, V9.D2, V6.D2
+	FMOVQ 480(R8), F9
+	FMOVQ 1504(R1), F31
+	VFMLA V31.D2, V9.D2, V6.D2
+	FMOVQ 4064(R1), F9
+	FMOVQ 4576(R1), F10
+	WORD $0x4ee6f546 // fmin v6.2d, v10.2d, v6.2d
+	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
+	FMOVQ F6, 480(R8)
+	WORD $0x4e66d506 // fadd v6.2d, v8.2d, v6.2d
+	FMOVQ 496(R7), F8
+	FMOVQ 496(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 1008(R1), F31
+	VFMLA V31.D2, V7.D2, V8.D2
+	FMOVQ 3056(R1), F7
+	FMOVQ 3568(R1), F9
+	WORD $0x4ee8f528 // fmin v8.2d, v9.2d, v8.2d
+	WORD $0x4e68f4e8 // fmax v8.2d, v7.2d, v8.2d
+	FMOVQ F8, 496(R7)
+	FMOVQ 496(R9), F7
+	FMOVQ 496(R10), F9
+	FMOVQ 2032(R1), F31
+	VFMLA V31.D2, V9.D2, V7.D2
+	FMOVQ 496(R8), F9
+	FMOVQ 1520(R1), F31
+	VFMLA V31.D2, V9.D2, V7.D2
+	FMOVQ 4080(R1), F9
+	FMOVQ 4592(R1), F10
+	WORD $0x4ee7f547 // fmin v7.2d, v10.2d, v7.2d
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
+	FMOVQ F7, 496(R8)
+	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
+	MOVD input+96(FP), R16
+	CMP $0, R16
+	BEQ zero29
+	MOVD R3, R7
+	LSL $9, R7
+	MOVD input+96(FP), R16
+	ADD R16, R7
+	LSL $9, R3
+	MOVD delayed+104(FP), R16
+	ADD R16, R3
+	FMOVQ 384(R7), F8
+	FMOVQ 5504(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 384(R3), F9
+	FMOVQ 4992(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 384(R7)
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	FMOVQ 400(R7), F8
+	FMOVQ 5520(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 400(R3), F9
+	FMOVQ 5008(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 400(R7)
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	FMOVQ 416(R7), F8
+	FMOVQ 5536(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 416(R3), F9
+	FMOVQ 5024(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 416(R7)
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
+	FMOVQ 432(R7), F8
+	FMOVQ 5552(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 432(R3), F9
+	FMOVQ 5040(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 432(R7)
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
+	FMOVQ 448(R7), F8
+	FMOVQ 5568(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 448(R3), F9
+	FMOVQ 5056(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 448(R7)
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+	FMOVQ 464(R7), F8
+	FMOVQ 5584(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 464(R3), F9
+	FMOVQ 5072(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 464(R7)
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	FMOVQ 480(R7), F8
+	FMOVQ 5600(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 480(R3), F9
+	FMOVQ 5088(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 480(R7)
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	FMOVQ 496(R7), F8
+	FMOVQ 5616(R1), F31
+	WORD $0x6e7fdd08 // fmul v8.2d, v8.2d, v31.2d
+	FMOVQ 496(R3), F9
+	FMOVQ 5104(R1), F31
+	VFMLA V31.D2, V9.D2, V8.D2
+	FMOVQ F8, 496(R7)
+	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
+
+zero29:
+	FMOVQ 2432(R1), F31
+	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
+	FMOVQ 2448(R1), F31
+	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
+	FMOVQ 2464(R1), F31
+	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
+	FMOVQ 2480(R1), F31
+	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
+	FMOVQ 2496(R1), F31
+	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
+	FMOVQ 2512(R1), F31
+	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
+	FMOVQ 2528(R1), F31
+	WORD $0x6e7fdcc6 // fmul v6.2d, v6.2d, v31.2d
+	FMOVQ 2544(R1), F31
+	WORD $0x6e7fdce7 // fmul v7.2d, v7.2d, v31.2d
+	MOVD $·sigmoidConstants(SB), R19
+	VLD1R (R19), [V8.D2]
+	MOVD $8(R19), R16
+	VLD1R (R16), [V9.D2]
+	MOVD $16(R19), R16
+	VLD1R (R16), [V10.D2]
+	WORD $0x6e68e40b // fcmge v11.2d, v0.2d, v8.2d
+	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
+	VBIT V11.B16, V10.B16, V0.B16
+	WORD $0x6e68e42b // fcmge v11.2d, v1.2d, v8.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
+	VBIT V11.B16, V10.B16, V1.B16
+	WORD $0x6e68e44b // fcmge v11.2d, v2.2d, v8.2d
+	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
+	VBIT V11.B16, V10.B16, V2.B16
+	WORD $0x6e68e468 // fcmge v8.2d, v3.2d, v8.2d
+	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
+	VBIT V8.B16, V10.B16, V3.B16
+	MOVD $24(R19), R16
+	VLD1R (R16), [V15.D2]
+	WORD $0x4e6fd408 // fadd v8.2d, v0.2d, v15.2d
+	WORD $0x4eefd50c // fsub v12.2d, v8.2d, v15.2d
+	WORD $0x4eecd400 // fsub v0.2d, v0.2d, v12.2d
+	WORD $0x6e60dc0c // fmul v12.2d, v0.2d, v0.2d
+	VSHL $52, V8.D2, V8.D2
+	WORD $0x4e6fd429 // fadd v9.2d, v1.2d, v15.2d
+	WORD $0x4eefd52d // fsub v13.2d, v9.2d, v15.2d
+	WORD $0x4eedd421 // fsub v1.2d, v1.2d, v13.2d
+	WORD $0x6e61dc2d // fmul v13.2d, v1.2d, v1.2d
+	VSHL $52, V9.D2, V9.D2
+	WORD $0x4e6fd44a // fadd v10.2d, v2.2d, v15.2d
+	WORD $0x4eefd54e // fsub v14.2d, v10.2d, v15.2d
+	WORD $0x4eeed442 // fsub v2.2d, v2.2d, v14.2d
+	WORD $0x6e62dc4e // fmul v14.2d, v2.2d, v2.2d
+	VSHL $52, V10.D2, V10.D2
+	WORD $0x4e6fd46b // fadd v11.2d, v3.2d, v15.2d
+	WORD $0x4eefd56f // fsub v15.2d, v11.2d, v15.2d
+	WORD $0x4eefd463 // fsub v3.2d, v3.2d, v15.2d
+	WORD $0x6e63dc6f // fmul v15.2d, v3.2d, v3.2d
+	VSHL $52, V11.D2, V11.D2
+	MOVD $64(R19), R16
+	VLD1R (R16), [V17.D2]
+	MOVD $56(R19), R16
+	VLD1R (R16), [V18.D2]
+	WORD $0x4e71d590 // fadd v16.2d, v12.2d, v17.2d
+	VMOV V18.B16, V19.B16
+	VFMLA V16.D2, V12.D2, V19.D2
+	WORD $0x6e60de73 // fmul v19.2d, v19.2d, v0.2d
+	WORD $0x4e71d5a0 // fadd v0.2d, v13.2d, v17.2d
+	VMOV V18.B16, V16.B16
+	VFMLA V0.D2, V13.D2, V16.D2
+	WORD $0x6e61de10 // fmul v16.2d, v16.2d, v1.2d
+	WORD $0x4e71d5c0 // fadd v0.2d, v14.2d, v17.2d
+	VMOV V18.B16, V20.B16
+	VFMLA V0.D2, V14.D2, V20.D2
+	WORD $0x6e62de94 // fmul v20.2d, v20.2d, v2.2d
+	WORD $0x4e71d5e0 // fadd v0.2d, v15.2d, v17.2d
+	VMOV V18.B16, V17.B16
+	VFMLA V0.D2, V15.D2, V17.D2
+	WORD $0x6e63de31 // fmul v17.2d, v17.2d, v3.2d
+	MOVD $40(R19), R16
+	VLD1R (R16), [V0.D2]
+	MOVD $32(R19), R16
+	VLD1R (R16), [V2.D2]
+	MOVD $48(R19), R16
+	VLD1R (R16), [V1.D2]
+	VMOV V0.B16, V3.B16
+	VFMLA V1.D2, V12.D2, V3.D2
+	VMOV V2.B16, V1.B16
+	VFMLA V3.D2, V12.D2, V1.D2
+	MOVD $48(R19), R16
+	VLD1R (R16), [V3.D2]
+	VMOV V0.B16, V12.B16
+	VFMLA V3.D2, V13.D2, V12.D2
+	VMOV V2.B16, V3.B16
+	VFMLA V12.D2, V13.D2, V3.D2
+	MOVD $48(R19), R16
+	VLD1R (R16), [V12.D2]
+	VMOV V0.B16, V13.B16
+	VFMLA V12.D2, V14.D2, V13.D2
+	VMOV V2.B16, V12.B16
+	VFMLA V13.D2, V14.D2, V12.D2
+	MOVD $48(R19), R16
+	VLD1R (R16), [V13.D2]
+	VFMLA V13.D2, V15.D2, V0.D2
+	VMOV V2.B16, V13.B16
+	VFMLA V0.D2, V15.D2, V13.D2
+	WORD $0x4ef3d420 // fsub v0.2d, v1.2d, v19.2d
+	WORD $0x4e73d421 // fadd v1.2d, v1.2d, v19.2d
+	VMOV V0.B16, V2.B16
+	VFMLA V1.D2, V8.D2, V2.D2
+	WORD $0x6e62fc00 // fdiv v0.2d, v0.2d, v2.2d
+	WORD $0x4ef0d461 // fsub v1.2d, v3.2d, v16.2d
+	WORD $0x4e70d463 // fadd v3.2d, v3.2d, v16.2d
+	VMOV V1.B16, V2.B16
+	VFMLA V3.D2, V9.D2, V2.D2
+	WORD $0x6e62fc21 // fdiv v1.2d, v1.2d, v2.2d
+	WORD $0x4ef4d582 // fsub v2.2d, v12.2d, v20.2d
+	WORD $0x4e74d58c // fadd v12.2d, v12.2d, v20.2d
+	VMOV V2.B16, V3.B16
+	VFMLA V12.D2, V10.D2, V3.D2
+	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	WORD $0x4ef1d5a3 // fsub v3.2d, v13.2d, v17.2d
+	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
+	VMOV V3.B16, V8.B16
+	VFMLA V13.D2, V11.D2, V8.D2
+	WORD $0x6e68fc63 // fdiv v3.2d, v3.2d, v8.2d
+	VLD1R (R19), [V8.D2]
+	MOVD $8(R19), R16
+	VLD1R (R16), [V9.D2]
+	MOVD $16(R19), R16
+	VLD1R (R16), [V10.D2]
+	WORD $0x6e68e48b // fcmge v11.2d, v4.2d, v8.2d
+	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
+	VBIT V11.B16, V10.B16, V4.B16
+	WORD $0x6e68e4ab // fcmge v11.2d, v5.2d, v8.2d
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	VBIT V11.B16, V10.B16, V5.B16
+	WORD $0x6e68e4cb // fcmge v11.2d, v6.2d, v8.2d
+	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
+	VBIT V11.B16, V10.B16, V6.B16
+	WORD $0x6e68e4e8 // fcmge v8.2d, v7.2d, v8.2d
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
+	VBIT V8.B16, V10.B16, V7.B16
+	MOVD $24(R19), R16
+	VLD1R (R16), [V15.D2]
+	WORD $0x4e6fd488 // fadd v8.2d, v4.2d, v15.2d
+	WORD $0x4eefd50c // fsub v12.2d, v8.2d, v15.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x6e64dc8c // fmul v12.2d, v4.2d, v4.2d
+	VSHL $52, V8.D2, V8.D2
+	WORD $0x4e6fd4a9 // fadd v9.2d, v5.2d, v15.2d
+	WORD $0x4eefd52d // fsub v13.2d, v9.2d, v15.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x6e65dcad // fmul v13.2d, v5.2d, v5.2d
+	VSHL $52, V9.D2, V9.D2
+	WORD $0x4e6fd4ca // fadd v10.2d, v6.2d, v15.2d
+	WORD $0x4eefd54e // fsub v14.2d, v10.2d, v15.2d
+	WORD $0x4eeed4c6 // fsub v6.2d, v6.2d, v14.2d
+	WORD $0x6e66dcce // fmul v14.2d, v6.2d, v6.2d
+	VSHL $52, V10.D2, V10.D2
+	WORD $0x4e6fd4eb // fadd v11.2d, v7.2d, v15.2d
+	WORD $0x4eefd56f // fsub v15.2d, v11.2d, v15.2d
+	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
+	WORD $0x6e67dcef // fmul v15.2d, v7.2d, v7.2d
+	VSHL $52, V11.D2, V11.D2
+	MOVD $64(R19), R16
+	VLD1R (R16), [V17.D2]
+	MOVD $56(R19), R16
+	VLD1R (R16), [V18.D2]
+	WORD $0x4e71d590 // fadd v16.2d, v12.2d, v17.2d
+	VMOV V18.B16, V19.B16
+	VFMLA V16.D2, V12.D2, V19.D2
+	WORD $0x6e64de73 // fmul v19.2d, v19.2d, v4.2d
+	WORD $0x4e71d5a4 // fadd v4.2d, v13.2d, v17.2d
+	VMOV V18.B16, V16.B16
+	VFMLA V4.D2, V13.D2, V16.D2
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x4e71d5c4 // fadd v4.2d, v14.2d, v17.2d
+	VMOV V18.B16, V20.B16
+	VFMLA V4.D2, V14.D2, V20.D2
+	WORD $0x6e66de94 // fmul v20.2d, v20.2d, v6.2d
+	WORD $0x4e71d5e4 // fadd v4.2d, v15.2d, v17.2d
+	VMOV V18.B16, V17.B16
+	VFMLA V4.D2, V15.D2, V17.D2
+	WORD $0x6e67de31 // fmul v17.2d, v17.2d, v7.2d
+	MOVD $40(R19), R16
+	VLD1R (R16), [V4.D2]
+	MOVD $32(R19), R16
+	VLD1R (R16), [V6.D2]
+	MOVD $48(R19), R16
+	VLD1R (R16), [V5.D2]
+	VMOV V4.B16, V7.B16
+	VFMLA V5.D2, V12.D2, V7.D2
+	VMOV V6.B16, V5.B16
+	VFMLA V7.D2, V12.D2, V5.D2
+	MOVD $48(R19), R16
+	VLD1R (R16), [V7.D2]
+	VMOV V4.B16, V12.B16
+	VFMLA V7.D2, V13.D2, V12.D2
+	VMOV V6.B16, V7.B16
+	VFMLA V12.D2, V13.D2, V7.D2
+	MOVD $48(R19), R16
+	VLD1R (R16), [V12.D2]
+	VMOV V4.B16, V13.B16
+	VFMLA V12.D2, V14.D2, V13.D2
+	VMOV V6.B16, V12.B16
+	VFMLA V13.D2, V14.D2, V12.D2
+	MOVD $48(R19), R16
+	VLD1R (R16), [V13.D2]
+	VFMLA V13.D2, V15.D2, V4.D2
+	VMOV V6.B16, V13.B16
+	VFMLA V4.D2, V15.D2, V13.D2
+	WORD $0x4ef3d4a4 // fsub v4.2d, v5.2d, v19.2d
+	WORD $0x4e73d4a5 // fadd v5.2d, v5.2d, v19.2d
+	VMOV V4.B16, V6.B16
+	VFMLA V5.D2, V8.D2, V6.D2
+	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
+	WORD $0x4ef0d4e5 // fsub v5.2d, v7.2d, v16.2d
+	WORD $0x4e70d4e7 // fadd v7.2d, v7.2d, v16.2d
+	VMOV V5.B16, V6.B16
+	VFMLA V7.D2, V9.D2, V6.D2
+	WORD $0x6e66fca5 // fdiv v5.2d, v5.2d, v6.2d
+	WORD $0x4ef4d586 // fsub v6.2d, v12.2d, v20.2d
+	WORD $0x4e74d58c // fadd v12.2d, v12.2d, v20.2d
+	VMOV V6.B16, V7.B16
+	VFMLA V12.D2, V10.D2, V7.D2
+	WORD $0x6e67fcc6 // fdiv v6.2d, v6.2d, v7.2d
+	WORD $0x4ef1d5a7 // fsub v7.2d, v13.2d, v17.2d
+	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
+	VMOV V7.B16, V8.B16
+	VFMLA V13.D2, V11.D2, V8.D2
+	WORD $0x6e68fce7 // fdiv v7.2d, v7.2d, v8.2d
+	FMOVQ 384(R10), F8
+	FMOVQ F0, 384(R10)
+	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
+	FMOVQ 400(R10), F8
+	FMOVQ F1, 400(R10)
+	WORD $0x4ee8d421 // fsub v1.2d, v1.2d, v8.2d
+	FMOVQ 416(R10), F8
+	FMOVQ F2, 416(R10)
+	WORD $0x4ee8d442 // fsub v2.2d, v2.2d, v8.2d
+	FMOVQ 432(R10), F8
+	FMOVQ F3, 432(R10)
+	WORD $0x4ee8d463 // fsub v3.2d, v3.2d, v8.2d
+	FMOVQ 448(R10), F8
+	FMOVQ F4, 448(R10)
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	FMOVQ 464(R10), F8
+	FMOVQ F5, 464(R10)
+	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
+	FMOVQ 480(R10), F8
+	FMOVQ F6, 480(R10)
+	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
+	FMOVQ 496(R10), F8
+	FMOVQ F7, 496(R10)
+	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
+	MOVD read+56(FP), R16
+	CMP $0, R16
+	BEQ zero31
+	MOVD read+56(FP), R3
+	MOVD sources+40(FP), R7
+	ADD R6, R3
+	MOVD rows+72(FP), R6
+
+repeat33:
+	VLD1R (R3), [V8.D2]
+	FMOVQ 384(R7), F9
+	VFMLA V8.D2, V0.D2, V9.D2
+	FMOVQ F9, 384(R7)
+	FMOVQ 400(R7), F9
+	VFMLA V8.D2, V1.D2, V9.D2
+	FMOVQ F9, 400(R7)
+	FMOVQ 416(R7), F9
+	VFMLA V8.D2, V2.D2, V9.D2
+	FMOVQ F9, 416(R7)
+	FMOVQ 432(R7), F9
+	VFMLA V8.D2, V3.D2, V9.D2
+	FMOVQ F9, 432(R7)
+	FMOVQ 448(R7), F9
+	VFMLA V8.D2, V4.D2, V9.D2
+	FMOVQ F9, 448(R7)
+	FMOVQ 464(R7), F9
+	VFMLA V8.D2, V5.D2, V9.D2
+	FMOVQ F9, 464(R7)
+	FMOVQ 480(R7), F9
+	VFMLA V8.D2, V6.D2, V9.D2
+	FMOVQ F9, 480(R7)
+	FMOVQ 496(R7), F9
+	VFMLA V8.D2, V7.D2, V9.D2
+	FMOVQ F9, 496(R7)
+	ADD $64, R3
+	ADD $512, R7
+	SUBS $1, R6
+	BGT repeat33
+
+zero31:
+	SUBS $1, R2
+	BGT repeat1
+	RET
+
+// func clamp(values *float64, lower float64, upper float64, n int)
+TEXT ·clamp(SB), NOSPLIT, $0-32
+	MOVD values+0(FP), R0
+	MOVD $lower+8(FP), R16
+	VLD1R (R16), [V0.D2]
+	MOVD $upper+16(FP), R16
+	VLD1R (R16), [V1.D2]
+	MOVD n+24(FP), R1
+	CMP $8, R1
+	BLT done2
+
+loop1:
+	FMOVQ 0(R0), F2
+	FMOVQ 16(R0), F3
+	FMOVQ 32(R0), F4
+	FMOVQ 48(R0), F5
+	WORD $0x4ee2f422 // fmin v2.2d, v1.2d, v2.2d
+	WORD $0x4e62f402 // fmax v2.2d, v0.2d, v2.2d
+	FMOVQ F2, 0(R0)
+	WORD $0x4ee3f423 // fmin v3.2d, v1.2d, v3.2d
+	WORD $0x4e63f403 // fmax v3.2d, v0.2d, v3.2d
+	FMOVQ F3, 16(R0)
+	WORD $0x4ee4f424 // fmin v4.2d, v1.2d, v4.2d
+	WORD $0x4e64f404 // fmax v4.2d, v0.2d, v4.2d
+	FMOVQ F4, 32(R0)
+	WORD $0x4ee5f425 // fmin v5.2d, v1.2d, v5.2d
+	WORD $0x4e65f405 // fmax v5.2d, v0.2d, v5.2d
+	FMOVQ F5, 48(R0)
+	ADD $64, R0
+	SUB $8, R1
+	CMP $8, R1
+	BGE loop1
+
+done2:
 	RET
 
 // func combine(dst *float64, a float64, x *float64, b float64, y *float64, n int)

@@ -146,6 +146,29 @@ var kernelCases = map[string]func(d *draws) []float64{
 		UpdateLanes(rule, &v, w, picks)
 		return slices.Concat(v.Eta, v.Zeta, v.X, v.Sources)
 	},
+	"SteerLanes": func(d *draws) []float64 {
+		n, rule := d.size(20), NewLaneRule()
+		for lane := range Lanes {
+			p := d.values(7)
+			rule.Set(lane, Rule{p[0], p[1], p[2], p[3], 50 * p[4]})
+			rule.Eta.Set(lane, 1/float64(d.IntN(4)))
+			rule.Zeta.Set(lane, 1/float64(d.IntN(4)))
+			rule.InputGain[lane], rule.InputDecay[lane] = p[5], p[6]
+		}
+		rows := func() []float64 { return d.values(n * Lanes) }
+		v := LaneNeurons{Eta: rows(), Zeta: rows(), Bias: rows(), X: rows(), Input: d.sometimes(n * Lanes), Delayed: rows()}
+		w, sources, picks := d.wiring(n, v.X)
+		v.Sources, v.Zeta[int(picks[0])*Lanes] = sources, math.NaN()
+		SteerLanes(rule, &v, w, picks)
+		return slices.Concat(v.Eta, v.Zeta, v.X, v.Sources, v.Input)
+	},
+	"Clamp": func(d *draws) []float64 {
+		n := 3 + d.size(40)
+		values := d.values(n + 1)
+		values[0], values[1], values[2] = math.NaN(), math.Copysign(0, -1), math.Inf(-1)
+		Clamp(values[:n], 0.4*float64(d.IntN(3)))
+		return values
+	},
 	"UpdateAlone": func(d *draws) []float64 {
 		n, p := Block*d.size(3), d.values(5)
 		v, x := Neurons{Eta: d.values(n), Zeta: d.values(n), Bias: d.values(n)}, d.values(n)

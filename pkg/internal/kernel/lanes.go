@@ -5,14 +5,25 @@ import (
 	"unsafe"
 )
 
-// Lanes is the number of asynchronous networks that advance together.
+// Lanes is the number of networks that advance together.
 const Lanes = 64
 
 // LaneRow holds one quantity for every lane.
 type LaneRow = [Lanes]float64
 
 // LaneRule is a [Rule] for every lane. The assembly reads it, in this order.
-type LaneRule struct{ Kf, Scale, Kr, MinusAlpha, Gain LaneRow }
+type LaneRule struct {
+	Kf, Scale, Kr, MinusAlpha, Gain LaneRow
+	// The rest is for [SteerLanes].
+	Eta, Zeta             LaneBounds
+	InputGain, InputDecay LaneRow
+}
+
+// LaneBounds holds the values to which a variable is cut back in each lane.
+type LaneBounds struct{ Lower, Upper LaneRow }
+
+// Set makes one lane's bounds ±limit, which is not 0 and may be infinite.
+func (b *LaneBounds) Set(lane int, limit float64) { b.Lower[lane], b.Upper[lane] = -limit, limit }
 
 // NewLaneRule returns rules of zeros that begin on a cache line.
 func NewLaneRule() *LaneRule {
@@ -30,13 +41,14 @@ func (lr *LaneRule) Set(lane int, r Rule) {
 type LaneNeurons struct {
 	Eta, Zeta, Bias, X []float64
 	Sources            []float64 // X itself, if the weights are dense
+	Input, Delayed     []float64 // for SteerLanes, and nil if there is no feedback
 }
 
 // UpdateLanes updates the picked neurons one after another, in every lane.
 // Each pick must be a neuron of n.
 func UpdateLanes(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32) {
 	if active == Go {
-		updateLanesGo(r, n, w, picks)
+		updateLanesGo(r, n, w, picks, false)
 		return
 	}
 	size := len(n.X)
@@ -45,7 +57,35 @@ func UpdateLanes(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32) {
 		w.Write.Rows, &picks[0], len(picks))
 }
 
-func updateLanesGo(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32) {
+// SteerLanes is [UpdateLanes] under control: η and ζ are cut back to their bounds,
+// and the sigmoid also gets Input, which becomes InputGain·Delayed + InputDecay·Input.
+func SteerLanes(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32) {
+	if active == Go {
+		updateLanesGo(r, n, w, picks, true)
+		return
+	}
+	size := len(n.X)
+	steerLanes(&r.Kf[0], first(n.Eta, size), first(n.Zeta, size), first(n.Bias, size), first(n.X, size),
+		first(n.Sources, w.Write.Rows*Lanes), first(w.Write.Data, 1), first(w.Read.Data, 1), first(w.Self, size/Lanes),
+		w.Write.Rows, &picks[0], len(picks), first(n.Input, size), first(n.Delayed, size))
+}
+
+// ProjectLanes is [Project] in every lane, with its order of summation. partial
+// is work space for Block times as many values as sums.
+func ProjectLanes(sums, partial []float64, p *Panel, x []float64) {
+	part := func(k int) []float64 { return partial[k*len(sums):][:len(sums)] }
+	for k := range Block {
+		everyEighth := Matrix{(len(x)/Lanes - k + Block - 1) / Block, Lanes, Block * Lanes, x[min(k*Lanes, len(x)):]}
+		Multiply(Matrix{p.Rows, Lanes, Lanes, part(k)}, 0, Factor{p.Data[k:], Block * Block, Block, Block * p.Rows}, everyEighth)
+	}
+	for _, parts := range []int{4, 2} {
+		front := partial[:parts*len(sums)]
+		Combine(front, 1, front, 1, partial[len(front):])
+	}
+	Combine(sums, 1, part(0), 1, part(1))
+}
+
+func updateLanesGo(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32, steered bool) {
 	row := func(values []float64, i int) *LaneRow { return (*LaneRow)(values[i*Lanes:]) }
 	for _, pick := range picks {
 		i := int(pick)
@@ -65,7 +105,17 @@ func updateLanesGo(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32) {
 		for l := range Lanes {
 			rule := Rule{Kf: r.Kf[l], Scale: r.Scale[l], Kr: r.Kr[l], MinusAlpha: r.MinusAlpha[l]}
 			eta[l], zeta[l] = rule.Integrate(eta[l], zeta[l], h[l], x[l], bias[l])
-			next := Output(eta[l]+zeta[l], r.Gain[l])
+			if steered {
+				eta[l] = max(r.Eta.Lower[l], min(eta[l], r.Eta.Upper[l]))
+				zeta[l] = max(r.Zeta.Lower[l], min(zeta[l], r.Zeta.Upper[l]))
+			}
+			y := eta[l] + zeta[l]
+			if steered && n.Input != nil {
+				signal := &row(n.Input, i)[l]
+				*signal = math.FMA(r.InputGain[l], row(n.Delayed, i)[l], r.InputDecay[l]**signal)
+				y += *signal
+			}
+			next := Output(y, r.Gain[l])
 			dx[l], x[l] = next-x[l], next
 		}
 		for k := range w.Read.Rows {

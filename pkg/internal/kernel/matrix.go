@@ -32,6 +32,18 @@ func MultiplyAdd(dst, a, x, y []float64) {
 	}
 }
 
+// Clamp cuts the values back to ±limit. NaN stays NaN.
+func Clamp(values []float64, limit float64) {
+	done := 0
+	if active != Go && len(values) >= Block && limit > 0 {
+		done = len(values) &^ (Block - 1)
+		clamp(&values[0], -limit, limit, done)
+	}
+	for i := done; i < len(values); i++ {
+		values[i] = max(-limit, min(values[i], limit))
+	}
+}
+
 // Scale multiplies x, which must be finite, by a.
 func Scale(x []float64, a float64) { Combine(x, 0, x, a, x) }
 

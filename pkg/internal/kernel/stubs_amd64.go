@@ -26,6 +26,12 @@ func activateTanhAVX512(x *float64, a *float64, b *float64, gain float64, n int)
 func updateLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
 
 //go:noescape
+func steerLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64)
+
+//go:noescape
+func clampAVX512(values *float64, lower float64, upper float64, n int)
+
+//go:noescape
 func combineAVX512(dst *float64, a float64, x *float64, b float64, y *float64, n int)
 
 //go:noescape
@@ -78,6 +84,12 @@ func activateTanhAVX2(x *float64, a *float64, b *float64, gain float64, n int)
 
 //go:noescape
 func updateLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
+
+//go:noescape
+func steerLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64)
+
+//go:noescape
+func clampAVX2(values *float64, lower float64, upper float64, n int)
 
 //go:noescape
 func combineAVX2(dst *float64, a float64, x *float64, b float64, y *float64, n int)

@@ -22,14 +22,17 @@ type pick struct {
 	eta, zeta, bias, x reg.Register
 }
 
-func (t *target) updateLanes() {
-	const params = "rule, eta, zeta, bias, x, sources, write, read, self *float64, rows int, picks *int32, n int"
-	t.function("updateLanes", params, func() {
+func (t *target) updateLanes(name string, steered bool) {
+	params := "rule, eta, zeta, bias, x, sources, write, read, self *float64, rows int, picks *int32, n int"
+	if steered {
+		params += ", input, delayed *float64"
+	}
+	t.function(name, params, func() {
 		picks, rule := arg("picks"), arg("rule")
 		t.repeat(param("n"), func() {
 			p := nextPick(picks)
 			for offset := 0; offset < laneRowBytes; offset += t.laneGroup() * t.bytes {
-				t.updateGroup(p, rule, offset)
+				t.updateGroup(p, rule, offset, steered)
 			}
 		})
 	})
@@ -52,17 +55,19 @@ func nextNeuron(picks reg.Register) (neuron, column reg.Register) {
 
 func nextPick(picks reg.Register) pick {
 	neuron, column := nextNeuron(picks)
-	row := func(name string) reg.Register {
-		r := copyOf(neuron)
-		SHLQ(U8(laneRowShift), r)
-		ADDQ(param(name), r)
-		return r
-	}
-	return pick{neuron, column, row("eta"), row("zeta"), row("bias"), row("x")}
+	return pick{neuron, column, laneRow("eta", neuron), laneRow("zeta", neuron), laneRow("bias", neuron), laneRow("x", neuron)}
+}
+
+// laneRow returns the address of a neuron's row in the named argument.
+func laneRow(name string, neuron reg.Register) reg.Register {
+	r := copyOf(neuron)
+	SHLQ(U8(laneRowShift), r)
+	ADDQ(param(name), r)
+	return r
 }
 
 // updateGroup updates the lanes that begin offset bytes into each row.
-func (t *target) updateGroup(p pick, rule reg.Register, offset int) {
+func (t *target) updateGroup(p pick, rule reg.Register, offset int, steered bool) {
 	vs := t.vectors(t.laneGroup())
 	lanes := func(base reg.Register, i int) Mem { return at(base, offset+i*t.bytes) }
 	parameter := func(which, i int) Mem { return lanes(rule, i).Offset(which * laneRowBytes) }
@@ -92,12 +97,32 @@ func (t *target) updateGroup(p pick, rule reg.Register, offset int) {
 		eta := t.load(lanes(p.eta, i))
 		VMULPD(parameter(ruleKf, i), eta, eta)
 		VFMADD231PD(parameter(ruleScale, i), v, eta)
+		if steered {
+			cut(eta, t.load(parameter(ruleEtaLower, i)), t.load(parameter(ruleEtaUpper, i)))
+		}
 		VMOVUPD(eta, lanes(p.eta, i))
 		zeta := t.load(lanes(p.bias, i))
 		VFMADD231PD(parameter(ruleMinusAlpha, i), t.load(lanes(p.x, i)), zeta)
 		VFMADD231PD(parameter(ruleKr, i), t.load(lanes(p.zeta, i)), zeta)
+		if steered {
+			cut(zeta, t.load(parameter(ruleZetaLower, i)), t.load(parameter(ruleZetaUpper, i)))
+		}
 		VMOVUPD(zeta, lanes(p.zeta, i))
 		VADDPD(zeta, eta, v)
+	}
+	if steered {
+		t.ifNonZero(param("input"), func() {
+			input, delayed := laneRow("input", p.neuron), laneRow("delayed", p.neuron)
+			for i, v := range vs {
+				signal := t.load(lanes(input, i))
+				VMULPD(parameter(ruleInputDecay, i), signal, signal)
+				VFMADD231PD(parameter(ruleInputGain, i), t.load(lanes(delayed, i)), signal)
+				VMOVUPD(signal, lanes(input, i))
+				VADDPD(signal, v, v)
+			}
+		}, nil)
+	}
+	for i, v := range vs {
 		VMULPD(parameter(ruleGain, i), v, v)
 	}
 	together := 4

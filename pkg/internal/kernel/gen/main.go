@@ -41,7 +41,9 @@ func main() {
 		}
 		t.activate("activate", t.interleave, t.sigmoid)
 		t.activate("activateTanh", t.interleave-1, t.tanh)
-		t.updateLanes()
+		t.updateLanes("updateLanes", false)
+		t.updateLanes("steerLanes", true)
+		t.clamp()
 		t.combine()
 		t.multiplyAdd()
 		t.multiply()

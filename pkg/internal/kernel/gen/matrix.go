@@ -38,6 +38,25 @@ func (t *target) multiplyAdd() {
 	})
 }
 
+// cut brings v within its bounds. This operand order keeps NaN, and the sign of a zero.
+func cut(v, lower, upper vector) {
+	VMINPD(v, upper, v)
+	VMAXPD(v, lower, v)
+}
+
+func (t *target) clamp() {
+	t.function("clamp", "values *float64, lower, upper float64, n int", func() {
+		values, lower, upper := arg("values"), t.broadcast(param("lower")), t.broadcast(param("upper"))
+		t.while(arg("n"), 8, func() {
+			for i, v := range t.loadBlock(at(values, 0)) {
+				cut(v, lower, upper)
+				VMOVUPD(v, at(values, i*t.bytes))
+			}
+			advance(blockBytes, values)
+		})
+	})
+}
+
 // multiply computes 1, 2, 4 or 8 rows of a product, a tile of registers at a time.
 func (t *target) multiply() {
 	const params = "c *float64, beta float64, a, b *float64, cStride, aRowStride, aColStride, bStride, rows, cols, depth int"

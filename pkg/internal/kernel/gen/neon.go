@@ -26,14 +26,14 @@ const (
 // vectorOpcodes holds what Go's assembler lacks. They take Vd, Vn and Vm at bits 0, 5 and 16.
 var vectorOpcodes = map[string]uint32{
 	"fadd": 0x4E60D400, "fsub": 0x4EE0D400, "fmul": 0x6E60DC00, "fdiv": 0x6E60FC00,
-	"fmax": 0x4E60F400, "fcmge": 0x6E60E400, "bic": 0x4E601C00,
+	"fmax": 0x4E60F400, "fmin": 0x4EE0F400, "fcmge": 0x6E60E400, "bic": 0x4E601C00,
 }
 
 // These differ from their x86 counterparts only in name and in taking no operand from memory.
 var (
 	vectorTwins = map[string]string{
 		"VADDPD": "fadd", "VSUBPD": "fsub", "VMULPD": "fmul", "VDIVPD": "fdiv",
-		"VMAXPD": "fmax", // which always keeps NaN, as the description arranges on x86
+		"VMAXPD": "fmax", "VMINPD": "fmin", // which always keep NaN, as the description arranges on x86
 	}
 	bitwiseTwins = map[string]string{"VANDPD": "VAND", "VORPD": "VORR", "VXORPD": "VEOR"}
 	scalarTwins  = map[string]string{"VADDSD": "FADDD", "VSUBSD": "FSUBD", "VMULSD": "FMULD", "VDIVSD": "FDIVD"}

@@ -13,6 +13,12 @@ const (
 	ruleKr
 	ruleMinusAlpha
 	ruleGain
+	ruleEtaLower
+	ruleEtaUpper
+	ruleZetaLower
+	ruleZetaUpper
+	ruleInputGain
+	ruleInputDecay
 )
 
 // panelForm says whether a panel holds its blocks, or for each a 16-bit offset
