@@ -83,7 +83,7 @@ func workloads() []workload {
 			name: "W5", unit: "steps/s", run: henonSpectrum, checkSteps: 20, perStep: 1,
 			printed: "numba-generic", expert: "numba-generic", targets: [4]float64{1.5, 1.5, 1.5},
 		},
-	}, planeWorkloads()...)
+	}, append(planeWorkloads(), basinWorkload())...)
 }
 
 func memories(n, p int, on func(q, i int) bool) pattern.Set {
