@@ -3,6 +3,7 @@ package figure
 import (
 	"cmp"
 	"fmt"
+	"image/color"
 	"math"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/attractor"
+	"example.org/itinera/pkg/internal/scene"
 )
 
 // mostAttractors is the number that a picture shows one by one. The rest are pooled.
@@ -17,7 +19,8 @@ const mostAttractors = 16
 
 // OfBasins colours each start by where it leads, and marks the attractors' points
 // that lie within the plane. On a slice of a larger state they are projected onto it.
-// The legend gives each attractor's index, name and share.
+// Escape is white, and undecided starts are grey. The legend gives each attractor's
+// index, name and share.
 func OfBasins(r attractor.BasinResult) Figure {
 	plot := Plot{X: Axis{Label: r.X.Name}, Y: Axis{Label: r.Y.Name}, Aspect: 1}
 	if r.Labels == nil {
@@ -25,7 +28,16 @@ func OfBasins(r attractor.BasinResult) Figure {
 	}
 	fates := fatesOf(r.Census)
 	names, category := make([]string, len(fates)), make([]float64, len(r.Attractors)-attractor.Unknown)
+	palette := make([]color.Color, len(fates))
 	for k, f := range fates {
+		switch f.labels[0] {
+		case attractor.Escapes:
+			palette[k] = scene.Paper
+		case attractor.Unknown:
+			palette[k] = color.Gray{Y: 0xbb}
+		default:
+			palette[k] = scene.Category(k)
+		}
 		names[k] = fmt.Sprintf("%s, %.3g%%", f.name, 100*f.share)
 		for _, label := range f.labels {
 			category[label-attractor.Unknown] = float64(k)
@@ -33,7 +45,7 @@ func OfBasins(r attractor.BasinResult) Figure {
 	}
 	var cells mat.Dense
 	cells.Apply(func(_, _ int, label float64) float64 { return category[int(label)-attractor.Unknown] }, r.Labels)
-	plot.Layers = []Layer{Heatmap{X: r.X.Values, Y: r.Y.Values, Matrix: &cells, Scale: Axis{Names: names}}}
+	plot.Layers = []Layer{Heatmap{X: r.X.Values, Y: r.Y.Values, Matrix: &cells, Scale: Axis{Names: names}, Palette: palette}}
 	if len(r.Coordinates) == 2 {
 		plot.Layers = append(plot.Layers, attractorMarks(r)...)
 	} else {
@@ -60,6 +72,9 @@ func attractorMarks(r attractor.BasinResult) (layers []Layer) {
 				marks.X, marks.Y = append(marks.X, x), append(marks.Y, y)
 			}
 		}
+	}
+	if cycles.X == nil {
+		others.Name = "attractors"
 	}
 	for _, marks := range []Points{cycles, others} {
 		if marks.X != nil {

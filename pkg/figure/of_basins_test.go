@@ -36,6 +36,9 @@ func TestOfBasinsPoolsSmallAttractors(t *testing.T) {
 		!slices.Equal(names[16:], []string{"4 others, 16%", "escape, 20%"}) || cells.Matrix.At(0, 24) != 17 {
 		t.Errorf("the legend is %q", names)
 	}
+	if red, green, blue, _ := cells.Palette[17].RGBA(); red&green&blue != 0xffff {
+		t.Errorf("escape has the colour %v", cells.Palette[17])
+	}
 	u, err := r.Uncertainty(t.Context(), attractor.UncertaintySettings{Pairs: 1000})
 	if err != nil {
 		t.Fatal(err)

@@ -260,5 +260,12 @@ func OfAlignment(r lyapunov.AlignmentResult) Figure {
 		plot.Layers = append(plot.Layers, Line{Name: "SALI", X: steps, Y: r.SALI, Color: Black, Dash: Dashed})
 	}
 	caption := "Alignment indices of tangent vectors." + leadingNote(len(r.GALI))
+	if len(steps) > 0 { // the higher indices fall so fast that they would flatten SALI
+		floor, highest := 1e-16*slices.Min(r.SALI), r.GALI[len(r.GALI)+1]
+		if slices.ContainsFunc(highest, func(index float64) bool { return index < floor }) {
+			plot.Y.Min, plot.Y.Max = floor, 10
+			caption += fmt.Sprintf(" Values below %.0e are cut off.", floor)
+		}
+	}
 	return Figure{Name: "alignment", Caption: captionWithWarnings(caption, r.Warnings), Panels: []Panel{plot}}
 }

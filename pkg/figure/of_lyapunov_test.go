@@ -68,6 +68,9 @@ func TestPicturesOfVectorsDraw(t *testing.T) {
 			t.Errorf("%s has %d layers: %v", f.Name, len(exponentLayers(f)), err)
 		}
 	}
+	if floor := figure.OfAlignment(alignment).Panels[0].(figure.Plot).Y.Min; floor != 1e-16*slices.Min(alignment.SALI) {
+		t.Errorf("the alignment indices are cut off at %v, and GALI 3 ends at %v", floor, slices.Min(alignment.GALI[3]))
+	}
 	stroke, v := exponentLayers(figure.OfCovariant(covariant))[2].(figure.Line), covariant.Vectors[0]
 	if cross := (stroke.X[1]-stroke.X[0])*v.At(1, 1) - (stroke.Y[1]-stroke.Y[0])*v.At(0, 1); !(math.Abs(cross) < 1e-12) {
 		t.Errorf("the first stroke misses its vector by %v", cross)
