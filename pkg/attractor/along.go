@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
@@ -142,8 +143,14 @@ func (r *AlongResult) finish() {
 	}
 	if len(warned) > 0 {
 		k := slices.MaxFunc(warned, func(k, l int) int { return cmp.Compare(r.Undecided[k], r.Undecided[l]) })
+		warning := r.Censuses[k].Warnings[0]
+		for i, b := range r.Branches { // a census numbers its attractors in an order of its own
+			if rest, ok := strings.CutPrefix(warning, fmt.Sprintf("attractor %d ", b.Index[k])); ok {
+				warning = fmt.Sprintf("branch %d %s", i, rest)
+			}
+		}
 		r.Warnings = []string{fmt.Sprintf("the censuses at %d of %d values have warnings; at %s = %.6g, %s",
-			len(warned), len(r.Censuses), r.Param.Name, r.Param.Values[k], r.Censuses[k].Warnings[0])}
+			len(warned), len(r.Censuses), r.Param.Name, r.Param.Values[k], warning)}
 	}
 }
 
@@ -198,13 +205,28 @@ func (s space) pair(ctx context.Context, before, now []Attractor, reach float64)
 
 // meanDistance returns the mean distance from some points of a to the nearest of b.
 func (s space) meanDistance(a, b Attractor) (mean float64) {
-	some := min(a.Points.RawMatrix().Rows, 64)
-	for t := range some {
+	from, to := a.somePoints(64), b.somePoints(1024)
+	for _, x := range from {
 		nearest := math.Inf(1)
-		for u := range min(b.Points.RawMatrix().Rows, 1024) {
-			nearest = min(nearest, s.distance(a.Points.RawRowView(t), b.Points.RawRowView(u)))
+		for _, y := range to {
+			nearest = min(nearest, s.distance(x, y))
 		}
-		mean += nearest / float64(some)
+		mean += nearest / float64(len(from))
 	}
 	return mean
+}
+
+// somePoints returns up to that many of the points. Consecutive ones could all lie in one
+// burst, and evenly spaced ones in one band, so they are a golden section apart.
+func (a Attractor) somePoints(most int) [][]float64 {
+	rows := a.Points.RawMatrix().Rows
+	points := make([][]float64, min(rows, most))
+	for k := range points {
+		t := k
+		if rows > most {
+			t = int(float64(k*rows)*math.Phi) % rows
+		}
+		points[k] = a.Points.RawRowView(t)
+	}
+	return points
 }

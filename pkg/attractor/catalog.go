@@ -54,6 +54,9 @@ type catalog struct {
 
 	autonomous   bool // so one look at a cycle is enough
 	conservative bool // the map preserves volume, so no search is made
+	// wait is the looks before which no orbit is given to a coarse cover. It is 0
+	// unless such a cover has been seen to hold orbits that are bound elsewhere.
+	wait int
 	// The longest transients that searches have seen. One with nudges may be a leak from a riddled basin.
 	longestTransient, longestUndisturbed int
 }
@@ -63,6 +66,8 @@ type entry struct {
 	cover *cover // or nil for a cycle
 	weak  bool   // some orbits next to it stray
 }
+
+func (e *entry) isCoarse() bool { return e.cover != nil && !e.cover.isFine() }
 
 type cyclePoint struct {
 	key   float64
@@ -129,11 +134,17 @@ type watch struct {
 	// candidates are the covers that have held the orbit for the last so many looks.
 	candidates []int32
 	looks      int
-	first      []float64 // the state at the first of those
-	sums       []float64 // of the features since then
+	sums       []float64 // of the features at those
+
+	age    int       // in looks
+	anchor []float64 // an earlier state, to which a cycle would return
+	// The ages at which the anchor is renewed, and until which the orbit counts as repeating.
+	renewal, repeating int
 }
 
-func (w *watch) reset() { w.cycleLooks, w.candidates = 0, w.candidates[:0] }
+func (w *watch) reset() {
+	w.cycleLooks, w.candidates, w.age, w.renewal, w.repeating = 0, w.candidates[:0], 0, 0, 0
+}
 
 // look takes note that an orbit is at x, and returns its label, which is Unknown so far.
 func (c *catalog) look(w *watch, x []float64) int32 {
@@ -152,6 +163,7 @@ func (c *catalog) look(w *watch, x []float64) int32 {
 		return Unknown
 	}
 	w.cycleLooks = 0
+	w.age++
 	among := w.candidates
 	if len(among) == 0 {
 		among, w.looks = c.covers, 0
@@ -176,12 +188,18 @@ func (c *catalog) look(w *watch, x []float64) int32 {
 // average adds x to the window of an orbit that lies within a coarse cover, and at
 // the window's end compares its means with the attractor's.
 func (c *catalog) average(w *watch, x []float64) int32 {
-	if w.looks == 1 {
-		w.first, w.sums = append(w.first[:0], x...), slices.Grow(w.sums[:0], 2*c.dim)[:2*c.dim]
-		clear(w.sums)
-	} else if c.distance(x, w.first) <= c.tolerance { // a cycle, hidden in the cover
-		w.reset()
+	if kept := max(windowLooks, min(c.wait/3, c.maxPeriod)); w.age >= w.renewal {
+		w.anchor, w.renewal = append(w.anchor[:0], x...), w.age+kept
+	} else if c.distance(x, w.anchor) <= c.tolerance { // a cycle, hidden in the cover
+		w.repeating = w.age + 2*kept
+	}
+	if w.age < max(c.wait, w.repeating) {
+		w.candidates = w.candidates[:0]
 		return Unknown
+	}
+	if w.looks == 1 {
+		w.sums = slices.Grow(w.sums[:0], 2*c.dim)[:2*c.dim]
+		clear(w.sums)
 	}
 	if c.addFeatures(w.sums, x); w.looks < windowLooks {
 		return Unknown
@@ -192,6 +210,6 @@ func (c *catalog) average(w *watch, x []float64) int32 {
 			best, least = label, means.offCentre(w.sums)
 		}
 	}
-	w.reset()
+	w.candidates = w.candidates[:0]
 	return best
 }

@@ -13,7 +13,6 @@ import (
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/guard"
-	"example.org/itinera/pkg/internal/rng"
 	"example.org/itinera/pkg/recall"
 )
 
@@ -114,49 +113,6 @@ func (l *limits) complete(dim, lifetime int) error {
 		check.Positive("Tolerance", l.tolerance), check.Positive("Escape", l.escape), check.NonNegative("Workers", l.workers))
 }
 
-// starts is numbered starts of one system.
-type starts interface {
-	// orbit returns a new orbit from start i.
-	orbit(i int) (dyn.System, error)
-	// follow runs the listed starts for up to that many steps after the transient,
-	// and sets their labels. It calls decided with counts of those not Unknown.
-	follow(ctx context.Context, c *catalog, which []int32, steps int, labels []int32, decided func(int)) error
-}
-
-// survey finds the attractors and labels every start. Searches, which add to the
-// catalog one at a time, alternate with parallel passes that only read it. That is
-// why nothing depends on the workers.
-func (c *catalog) survey(ctx context.Context, from starts, count int) (labels []int32, err error) {
-	labels, pending := make([]int32, count), indices(count)
-	done := 0
-	decided := func(n int) {
-		if done += n; c.progress != nil {
-			c.progress(done, count)
-		}
-	}
-	f := &finder{catalog: c, source: rng.New(1)}
-	if _, err := f.searchAmong(ctx, from, pending, false); err != nil {
-		return nil, err
-	}
-	for steps := min(patience, c.maxSteps); ; {
-		if err := from.follow(ctx, c, pending, steps, labels, decided); err != nil {
-			return nil, err
-		}
-		pending = slices.DeleteFunc(pending, func(i int32) bool { return labels[i] != Unknown })
-		grew, err := f.searchAmong(ctx, from, pending, steps == c.maxSteps)
-		if err != nil {
-			return nil, err
-		}
-		if len(pending) == 0 || !grew && (steps == c.maxSteps || c.isFull()) {
-			decided(len(pending))
-			return labels, nil
-		}
-		if !grew {
-			steps = c.maxSteps
-		}
-	}
-}
-
 func indices(count int) []int32 {
 	all := make([]int32, count)
 	for i := range all {
@@ -216,9 +172,9 @@ func (c *catalog) warnings(undecided, total int, full bool) (warnings []string) 
 			}
 		}
 		if len(which) == 1 {
-			warnings = append(warnings, fmt.Sprintf("attractor %d %s", which[0], what))
+			warnings = append(warnings, fmt.Sprintf("attractor %d (%s) %s", which[0], c.entries[which[0]].Name, what))
 		} else if len(which) > 1 {
-			warnings = append(warnings, fmt.Sprintf("attractor %d, like %d others, %s", which[0], len(which)-1, what))
+			warnings = append(warnings, fmt.Sprintf("attractor %d (%s), like %d others, %s", which[0], c.entries[which[0]].Name, len(which)-1, what))
 		}
 	}
 	say(func(e *entry) bool { return e.Name == aperiodic && e.Exponent < 0 },
@@ -229,6 +185,10 @@ func (c *catalog) warnings(undecided, total int, full bool) (warnings []string) 
 	say(func(e *entry) bool { return e.cover != nil && e.cover.divisions < fewDivisions },
 		"fills too many dimensions to be outlined, so another with the same ranges and means would be counted with it; "+
 			"compare runs with a longer Transient and Lifetime")
+	if c.wait > 0 {
+		say((*entry).isCoarse, fmt.Sprintf("resembles the transients of other attractors, and any that last over %d steps are counted with it; "+
+			"compare a run with a higher MaxSteps and Lifetime", c.wait*stride))
+	}
 	if c.longestUndisturbed > c.lifetime/10 {
 		say(func(e *entry) bool { return e.Chaotic && !e.weak },
 			fmt.Sprintf("may be a transient, since another orbit took %d steps to settle; check with a longer Lifetime", c.longestUndisturbed))

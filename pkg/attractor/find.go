@@ -24,24 +24,33 @@ type finder struct {
 
 // searchAmong searches from the pending starts in a random order, until several in
 // a row have shown nothing new. The last search, after which the rest stay
-// undecided, goes on for as many steps as several lifetimes.
+// undecided, goes on for as many steps as several lifetimes. It also takes each start
+// undisturbed, since a nudge during a chaotic transient sends the orbit elsewhere.
 func (f *finder) searchAmong(ctx context.Context, from starts, pending []int32, last bool) (grew bool, err error) {
 	const several = 8
 	known, misses, wasted := len(f.entries), 0, 0
 	for k := 0; k < len(pending) && !f.isFull() && (misses < several || last && wasted < several*f.lifetime); k++ {
 		pick := k + f.source.IntN(len(pending)-k)
 		pending[k], pending[pick] = pending[pick], pending[k]
-		before := len(f.entries)
-		if err := guard.Call(func() (err error) {
-			if f.sys, err = from.orbit(int(pending[k])); err != nil {
-				return err
-			}
-			f.search(ctx, misses%4 == 3 && misses < several)
-			return ctx.Err()
-		}); err != nil {
-			return false, err
+		before, modes := len(f.entries), []bool{misses%4 == 3}
+		if last {
+			modes = []bool{false, true}
 		}
-		if misses, wasted = misses+1, wasted+f.transient+max(f.age, patience); len(f.entries) > before {
+		for _, undisturbed := range modes {
+			if err := guard.Call(func() (err error) {
+				if f.sys, err = from.orbit(int(pending[k])); err != nil {
+					return err
+				}
+				f.search(ctx, undisturbed)
+				return ctx.Err()
+			}); err != nil {
+				return false, err
+			}
+			if wasted += f.transient + max(f.age, patience); len(f.entries) > before {
+				break
+			}
+		}
+		if misses++; len(f.entries) > before {
 			misses, wasted = 0, 0
 		}
 	}

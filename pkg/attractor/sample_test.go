@@ -1,6 +1,7 @@
 package attractor_test
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -8,8 +9,12 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
+	"example.org/itinera/data"
 	"example.org/itinera/pkg/attractor"
 	"example.org/itinera/pkg/dyn"
+	"example.org/itinera/pkg/lyapunov"
 	"example.org/itinera/pkg/models"
 	"example.org/itinera/pkg/network"
 	"example.org/itinera/pkg/pattern"
@@ -181,5 +186,57 @@ func TestBranchesEndAtCrises(t *testing.T) {
 	}
 	if _, err := attractor.Match(t.Context(), param, r.Censuses[1:], 0); err == nil {
 		t.Error("a missing census passed")
+	}
+}
+
+// In this network most starts wander for thousands of steps, among the same ranges as a
+// cycle that is too long for MaxPeriod, and then fall into short cycles.
+func TestTransientsAreNotCountedWithACoarseOutline(t *testing.T) {
+	memories, err := data.Patterns("targeting")
+	if err != nil {
+		t.Fatal(err)
+	}
+	newOrbit := func(seed uint64) (*network.Network, error) {
+		return network.New(network.Config{
+			Weights: network.Hebbian(memories, 0.25), Kf: 0.2, Kr: 0.9, Alpha: 10, Bias: 2, Epsilon: 0.015, Start: dyn.Uniform(100, 0, 1, seed),
+		})
+	}
+	r := sample(t, newOrbit, attractor.SampleSettings{Starts: 100})
+	if !strings.Contains(fmt.Sprint(r.Warnings), "resembles the transients") {
+		t.Error(r.Warnings)
+	}
+	const longCycle = 1310
+	for i, label := range r.Labels {
+		net, _ := newOrbit(r.Seeds[i])
+		if net.Advance(40_000); label < 0 {
+			if e, err := lyapunov.Largest(t.Context(), net, lyapunov.Settings{Transient: 2000, Steps: 5000}); err != nil || e.Value < -3*e.StdErr {
+				t.Errorf("start %d is undecided, but ends on a set whose exponent is %v; %v", i, e.Value, err)
+			}
+			continue
+		}
+		x, period := slices.Clone(net.State()), 0
+		for p := 1; p <= longCycle && period == 0; p++ {
+			if net.Step(); floats.EqualApprox(x, net.State(), 1e-6) {
+				period = p
+			}
+		}
+		if a := r.Attractors[label]; a.Chaotic != (period == 0) || !a.Chaotic && period != cmp.Or(a.Period, longCycle) {
+			t.Errorf("start %d ends with period %d, but is labelled %s", i, period, a.Name)
+		}
+	}
+}
+
+// The synchronised chaos swells at a blowout, just as a cycle next to it is destroyed.
+func TestABranchGoesOnThroughABlowout(t *testing.T) {
+	s := attractor.BasinSettings{X: sweep.Linear("x", -1.4, 0.4, 40), Y: sweep.Linear("y", -1.399, 0.401, 40)}
+	r, err := attractor.Along(t.Context(), models.CoupledNeurons(0.7, 1, 0.15, 0.02, 0), sweep.List("w", -0.375, -0.37, -0.365), s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if len(r.Branches) != 2 || r.Branches[0].Name != "chaos" || !slices.Equal(r.Branches[0].Index, []int{1, 0, 0}) {
+		t.Errorf("%+v", r.Branches)
+	}
+	if !strings.Contains(fmt.Sprint(r.Warnings), "branch 0 (chaos) loses") {
+		t.Error(r.Warnings)
 	}
 }
