@@ -18,7 +18,10 @@ import math
 from functools import partial
 
 import numpy as np
-from baselines import Array, Run, jit, report
+from baselines import Run, jit, report
+from numpy.typing import NDArray
+
+Cells = NDArray[np.uint8]
 
 SIDE, CELLS, LOWER, UPPER = 1000, 2048, -4.0, 6.0
 
@@ -40,7 +43,7 @@ def cell(x: float, y: float) -> int:
 
 
 @jit
-def attractors() -> tuple[float, float, Array]:
+def attractors() -> tuple[float, float, Cells]:
     x, y, fixed_x, fixed_y = 0.0, 0.0, 3.0, 4.0
     for _ in range(1000):
         x, y = ikeda(x, y)
@@ -53,7 +56,7 @@ def attractors() -> tuple[float, float, Array]:
 
 
 @jit
-def basins(fixed_x: float, fixed_y: float, visited: Array, radius: float, stay: int, pictures: int) -> float:
+def basins(fixed_x: float, fixed_y: float, visited: Cells, radius: float, stay: int, pictures: int) -> float:
     axis, chaotic = np.linspace(LOWER, UPPER, SIDE), np.zeros(SIDE * SIDE)
     for _ in range(pictures):
         for i in range(SIDE * SIDE):
