@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -41,40 +42,43 @@ type workload struct {
 	textbook run
 }
 
+// networkTargets asks of a network twice the best baseline's rate, on either set.
+var networkTargets = [4]float64{0, 2, 0, 2}
+
 func workloads() []workload {
-	synchronous := func(n, p int, targets [4]float64) workload {
+	synchronous := func(n, p int) workload {
 		return workload{
 			name: fmt.Sprintf("W1 N=%d P=%d", n, p), unit: "steps/s", run: synchronousRun(n, p), checkSteps: 10, perStep: 1,
-			printed: "numba-dense", expert: "numba-expert", targets: targets,
+			printed: "numba-dense", expert: "numba-expert", targets: networkTargets,
 		}
 	}
-	hebbian := func(n, p int, targets [4]float64) workload {
+	hebbian := func(n, p int) workload {
 		return workload{
 			name: fmt.Sprintf("W3 Hebbian N=%d P=%d", n, p), unit: "steps/s", run: hebbianSpectrum(n, p, 0), checkSteps: 12, perStep: 1,
 			fewestSteps: 512,
-			printed:     "numba-qr1", expert: "numba-reduced", targets: targets,
+			printed:     "numba-qr1", expert: "numba-reduced", targets: networkTargets,
 			// Over a short run, the reduced tangent's exponents differ from the full one's.
 			textbook: hebbianSpectrum(n, p, 1),
 		}
 	}
 	return append([]workload{
-		synchronous(100, 4, [4]float64{12, 1.2, 7}),
-		synchronous(400, 5, [4]float64{45, 1.3, 24}),
-		synchronous(10_000, 20, [4]float64{800, 1.5, 550}),
-		synchronous(250, 33, [4]float64{}),
-		synchronous(77, 7, [4]float64{}),
+		synchronous(100, 4),
+		synchronous(400, 5),
+		synchronous(10_000, 20),
+		synchronous(250, 33),
+		synchronous(77, 7),
 		{
 			name: "W2", unit: "updates/s", run: asynchronousSweep, checkSteps: 5, perStep: sweepNeurons * sweepPoints,
-			printed: "numba-dense", expert: "numba-expert", targets: [4]float64{35, 1.1, 20},
+			printed: "numba-dense", expert: "numba-expert", targets: networkTargets,
 		},
 		{
 			name: "W3 diffusive N=100", unit: "steps/s", run: diffusiveSpectrum, checkSteps: 12, perStep: 1,
 			fewestSteps: 512,
-			printed:     "numba-qr1", expert: "numba-qr8", targets: [4]float64{6, 1.4, 3.5},
+			printed:     "numba-qr1", expert: "numba-qr8", targets: networkTargets,
 		},
-		hebbian(100, 4, [4]float64{70, 2.5, 40}),
-		hebbian(250, 33, [4]float64{}),
-		hebbian(77, 7, [4]float64{}),
+		hebbian(100, 4),
+		hebbian(250, 33),
+		hebbian(77, 7),
 		{
 			name: "W4", unit: "estimates/s", run: informationDimension(), checkSteps: 1, perStep: 1,
 			printed: "numpy-unique", expert: "numba-grid", targets: [4]float64{4, 1, 4},
@@ -83,7 +87,7 @@ func workloads() []workload {
 			name: "W5", unit: "steps/s", run: henonSpectrum, checkSteps: 20, perStep: 1,
 			printed: "numba-generic", expert: "numba-generic", targets: [4]float64{1.5, 1.5, 1.5},
 		},
-	}, append(planeWorkloads(), basinWorkload())...)
+	}, slices.Concat(planeWorkloads(), []workload{basinWorkload()}, controlledWorkloads())...)
 }
 
 func memories(n, p int, on func(q, i int) bool) pattern.Set {
@@ -120,14 +124,19 @@ func synchronousRun(n, p int) run {
 
 const sweepNeurons, sweepPoints = 32, 128
 
+var walsh = memories(sweepNeurons, 4, func(q, i int) bool { return i>>(4-q)&1 == 0 })
+
+func walshConfig(coupling float64) network.Config {
+	return network.Config{
+		Weights: network.Hebbian(walsh, coupling/4), Kf: 0.2, Kr: 0.9, Alpha: 1, Bias: 0.5, Epsilon: 1.0 / 40,
+		Start: walsh[0].Outputs(), Order: network.RandomOrder(3),
+	}
+}
+
 func asynchronousSweep(ctx context.Context, steps int) (float64, error) {
-	walsh := memories(sweepNeurons, 4, func(q, i int) bool { return i>>(4-q)&1 == 0 })
 	configs := make([]network.Config, sweepPoints)
 	for k := range configs {
-		configs[k] = network.Config{
-			Weights: network.Hebbian(walsh, 0.0125*float64(k+1)/4), Kf: 0.2, Kr: 0.9, Alpha: 1, Bias: 0.5, Epsilon: 1.0 / 40,
-			Start: walsh[0].Outputs(), Order: network.RandomOrder(3),
-		}
+		configs[k] = walshConfig(0.0125 * float64(k+1))
 	}
 	batch, err := network.NewBatch(configs)
 	if err != nil {
