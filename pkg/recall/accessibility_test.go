@@ -91,6 +91,25 @@ func TestSampleCountsEveryVisitUpToTheCap(t *testing.T) {
 	}
 }
 
+func TestSampleTakesOnlyAcceptedStates(t *testing.T) {
+	var asked, taken []int
+	odd := func(outputs []float64) bool {
+		distance, err := rampMemories[0].Distance(outputs)
+		asked = append(asked, distance)
+		return err == nil && distance%2 == 1
+	}
+	// Each orbit shows the distances 3, 4, 5, 6 and 7.
+	bin := recall.Bin{Lower: 4, Upper: 7}
+	got, err := recall.Sample(t.Context(), newRamp, rampMemories[0], func(start recall.Start[*ramp]) error {
+		taken = append(taken, start.Distance)
+		return nil
+	}, recall.SampleSettings{Bins: []recall.Bin{bin}, Accept: odd, Starts: 2, Transient: 2, Steps: 5})
+	want := []recall.SampleCount{{Bin: bin, Starts: 2, Orbits: 2, Steps: 8}}
+	if err != nil || !reflect.DeepEqual(got.Bins, want) || !reflect.DeepEqual([][]int{asked, taken}, [][]int{{4, 5, 6, 4, 5}, {5, 5}}) {
+		t.Errorf("got %v, %v after asking about %v and taking %v", got, err, asked, taken)
+	}
+}
+
 func TestAccessibilitySplitsTiesAndCountsReverses(t *testing.T) {
 	s := recall.AccessibilitySettings{Steps: 3, Sample: recall.SampleSettings{Bins: []recall.Bin{{Lower: 0, Upper: 9}}, Starts: 90, Steps: 9}}
 	// With 0 to 8 on, the nearest is 0, 0, a tie, 1, 1, 1, a tie, and twice the reverse of 0.

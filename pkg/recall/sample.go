@@ -38,6 +38,10 @@ type SampleSettings struct {
 	// Bins are 1 to 4,096 ranges of the distance from the reference pattern,
 	// with outputs of 0.5 or more as on. They may overlap.
 	Bins []Bin
+	// Accept, if set, is asked about the outputs of each state that falls in a
+	// bin, and only those that it accepts become starts. It may test whether they
+	// lie in a basin, say. It must not change or keep the slice.
+	Accept func(outputs []float64) bool
 	// Starts is the number wanted in each bin, from 1 to 2²⁴.
 	Starts int
 	// Transient is the number of steps dropped from each orbit, and Steps, at
@@ -61,7 +65,7 @@ type SampleCount struct {
 	// Orbits is the number of orbits that gave at least one of them.
 	Orbits int
 	// Steps is the number watched while the bin was open, so Starts/Steps is
-	// the share of its time that the system spends there.
+	// the share of its time that the system spends there, in accepted states.
 	Steps int
 }
 
@@ -201,6 +205,9 @@ func (m *sampler[S]) offer(sys S, x []float64, orbit, step int) error {
 		}
 		if err := divergence(x, step); err != nil {
 			return err
+		}
+		if m.settings.Accept != nil && !m.settings.Accept(x) {
+			continue
 		}
 		if m.lastOrbit[b] != orbit {
 			m.lastOrbit[b] = orbit
