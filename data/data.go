@@ -20,6 +20,7 @@ var files embed.FS
 //
 //	targeting                  cross, triangle, wave and star, 10×10
 //	feedback-a to feedback-d   p1 to p5 of each group, 20×20
+//	feedback-shapes            p1 of groups a to d, then p2 to p5, as shapes
 //	correlation-orthogonal     A, B, C and ξ⁰, 1×32
 //	correlation-1              A, B, C and ξ¹
 //	correlation-2              A, B, C and ξ²

@@ -1,6 +1,7 @@
 package data_test
 
 import (
+	"maps"
 	"os"
 	"path/filepath"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/data"
+	"example.org/itinera/pkg/pattern"
 )
 
 func TestPatternsAreBalanced(t *testing.T) {
@@ -47,6 +49,34 @@ func TestFeedbackGroupsHaveThePrintedOverlaps(t *testing.T) {
 		}
 		if got, err := set.Overlaps(); err != nil || !mat.Equal(got, printed.Values) {
 			t.Errorf("group %s: got %v, %v; want %v", group, got, err, printed.Values)
+		}
+	}
+}
+
+func TestFeedbackShapesAreTheGroupsWithPixelsReordered(t *testing.T) {
+	shapes, err := data.Patterns("feedback-shapes")
+	if err != nil || len(shapes) != 8 {
+		t.Fatalf("got %d shapes, %v", len(shapes), err)
+	}
+	// kinds counts the pixels by their values in the five patterns.
+	kinds := func(set pattern.Set) map[[5]bool]int {
+		counts := map[[5]bool]int{}
+		for i := range set[0].Bits {
+			var kind [5]bool
+			for k, p := range set {
+				kind[k] = p.Bits[i]
+			}
+			counts[kind]++
+		}
+		return counts
+	}
+	for g, group := range []string{"a", "b", "c", "d"} {
+		random, err := data.Patterns("feedback-" + group)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, want := kinds(append(pattern.Set{shapes[g]}, shapes[4:]...)), kinds(random); !maps.Equal(got, want) {
+			t.Errorf("group %s: got %v; want %v", group, got, want)
 		}
 	}
 }
