@@ -1,7 +1,7 @@
 // Package control holds controllers that tame chaos, and the interfaces that a
 // controller of your own meets. [Clamp], [DelayFeedback] and [Pinning] act on a
 // network, and [Chain] and [During] combine them. [OGY] and [Pyragas] act on any
-// map.
+// map. Package capture compares controllers.
 //
 // A network's controller is an immutable description. Whatever it must remember,
 // it asks the network to keep, through its [Layout]. So one controller may serve

@@ -44,12 +44,21 @@ func TestDelayFeedback(t *testing.T) {
 
 func TestBadSettingsNameTheField(t *testing.T) {
 	for want, c := range map[string]control.Controller{
-		"Clamp.Limit is NaN":  control.Clamp{Limit: math.NaN()},
-		"Clamp.Limit is -1":   control.Clamp{Limit: -1},
-		"Clamp.Every":         control.Clamp{Every: -1},
-		"Clamp.Variable":      control.Clamp{Variable: 2},
-		"DelayFeedback.Gain":  control.DelayFeedback{Gain: math.Inf(1)},
-		"DelayFeedback.Delay": control.DelayFeedback{Delay: -1},
+		"Clamp.Limit is NaN":       control.Clamp{Limit: math.NaN()},
+		"Clamp.Limit is -1":        control.Clamp{Limit: -1},
+		"Clamp.Every":              control.Clamp{Every: -1},
+		"Clamp.Variable":           control.Clamp{Variable: 2},
+		"DelayFeedback.Gain":       control.DelayFeedback{Gain: math.Inf(1)},
+		"DelayFeedback.Delay":      control.DelayFeedback{Delay: -1},
+		"Pinning.Target has 0":     control.Pinning{},
+		"Pinning.Gain":             control.Pinning{Target: make([]float64, 4), Gain: math.NaN()},
+		"Pinning.Neurons is empty": control.Pinning{Target: make([]float64, 4), Neurons: []int{}},
+		"Pinning.Neurons[1] is 4":  control.Pinning{Target: make([]float64, 4), Neurons: []int{3, 4}},
+		"Chain[1] is nil":          control.Chain{control.Clamp{}, nil},
+		"(in Chain[0])":            control.Chain{control.Clamp{Limit: -1}},
+		"repeat together":          control.Chain{control.Clamp{Every: 1 << 20}, control.Clamp{Every: 1<<20 - 1}},
+		"During.Control is nil":    control.During{},
+		"During.At":                control.During{Control: control.Clamp{}, At: -1},
 	} {
 		if _, err := c.Layout(4); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error about %s", err, want)

@@ -199,7 +199,12 @@ func TestACycleThatCannotBeHeldIsExplained(t *testing.T) {
 func TestBadMapControllersNameTheField(t *testing.T) {
 	cycle := find(henon, 1, 0.6, 0.2).Points
 	guarded := henon
-	guarded.CheckParams = func(p []float64) error { return map[bool]error{true: errors.New("too large")}[p[0] > 1.5] }
+	guarded.CheckParams = func(p []float64) error {
+		if p[0] > 1.5 {
+			return errors.New("too large")
+		}
+		return nil
+	}
 	for want, err := range map[string]error{
 		"OGY.Cycle is not set":        second(control.OGY{Param: "a", Limit: 1}.Map(henon)),
 		"is not a cycle of this map":  second(control.OGY{Cycle: cycle, Param: "a", Limit: 1}.Map(henon.With("a", 1.3))),

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"example.org/itinera/pkg/internal/binomial"
 )
 
 // Share is a proportion of starts, with its uncertainty.
@@ -96,19 +98,7 @@ func clusterShares(tallies []clusterTally, confidence float64) []Share {
 		if size == 0 {
 			size = smallest
 		}
-		shares[k].Lower, shares[k].Upper = clopperPearson(shares[k].Value, size*shrink*shrink, tail)
+		shares[k].Lower, shares[k].Upper = binomial.Interval(shares[k].Value, size*shrink*shrink, tail)
 	}
 	return shares
-}
-
-func clopperPearson(p, trials, tail float64) (lower, upper float64) {
-	hits, misses := p*trials, (1-p)*trials
-	lower, upper = 0, 1
-	if hits > 0 {
-		lower = distuv.Beta{Alpha: hits, Beta: misses + 1}.Quantile(tail)
-	}
-	if misses > 0 {
-		upper = 1 - distuv.Beta{Alpha: misses, Beta: hits + 1}.Quantile(tail)
-	}
-	return lower, upper
 }

@@ -6,6 +6,7 @@ import (
 
 	"example.org/itinera/pkg/control"
 	"example.org/itinera/pkg/dyn"
+	"example.org/itinera/pkg/models"
 	"example.org/itinera/pkg/network"
 	"example.org/itinera/pkg/pattern"
 )
@@ -74,6 +75,13 @@ func TestCommittedHashesOfExtensions(t *testing.T) {
 			o := must(network.Observe(t.Context(), chaotic(extensions["blocks"]), network.ObserveSettings{Samples: 50, Copies: 2}))
 			return slices.Concat(o.Energy, o.SyncError, o.Distinct)
 		},
+	}
+	all["orbit/pyragas"] = func() []float64 {
+		// It is too weak to end the chaos. OGY has no hash, since its design uses LAPACK.
+		henon := models.Henon(1.4, 0.3)
+		feedback := control.Pyragas{Gain: 0.02, Memory: 0.3, Delay: 2, Limit: 0.01}
+		orbit := must(must(feedback.Map(henon)).Start(must(feedback.Start(henon, []float64{0.1, 0.1}))))
+		return must(dyn.Record(t.Context(), orbit, dyn.RecordSettings{Samples: 1000})).RawMatrix().Data
 	}
 	for name, change := range extensions {
 		all["orbit/"+name] = func() []float64 { return orbit(chaotic(change), 1000) }
