@@ -40,11 +40,12 @@ func (s salesman) config(z, beta float64) network.Config {
 	}
 }
 
-// length is NaN unless the outputs show a tour.
+// length is NaN unless the outputs that are above their mean show a tour.
 func (s salesman) length(x []float64) (sum float64) {
 	var cities, stops []int
+	mean := floats.Sum(x) / 100
 	for i := range x {
-		if x[i] >= 0.5 {
+		if x[i] > mean {
 			cities, stops = append(cities, i/10), append(stops, i%10)
 		}
 	}
@@ -57,19 +58,21 @@ func (s salesman) length(x []float64) (sum float64) {
 	return sum
 }
 
-// A separate program in C found the shortest tour from 497 and 500 of 500 starts,
-// and without chaos from none.
+// The counts are those of a separate program in C, from 500 starts of its own.
 func TestChaoticSimulatedAnnealing(t *testing.T) {
+	const starts = 100
 	s := salesman{must(data.Table("hopfield-tank")).Values}
-	for _, c := range []struct {
-		z, beta     float64
-		least, most int
-	}{{0.08, 0.015, 96, 100}, {0.08, 0.005, 98, 100}, {0, 0.015, 0, 2}} {
-		config, shortest, valid := s.config(c.z, c.beta), 0, 0
-		for seed := range uint64(100) {
-			config.Start = dyn.Uniform(100, 0, 1, seed)
+	for _, c := range []struct{ z, beta, shortest, valid float64 }{{0.08, 0.015, 497, 500}, {0.08, 0.005, 500, 500}, {0, 0.015, 0, 91}} {
+		config, shortest, valid := s.config(c.z, c.beta), 0.0, 0.0
+		for seed := range uint64(starts) {
+			y := dyn.Uniform(100, -1, 1, seed)
+			config.Start = nil
+			for _, v := range y {
+				config.Start = append(config.Start, 1/(1+math.Exp(-v/config.Epsilon)))
+			}
 			net := must(network.New(config))
-			net.Advance(800)
+			must(0, net.SetState(append(y, make([]float64, 100)...)))
+			net.Advance(500)
 			length := s.length(net.Output())
 			if !math.IsNaN(length) {
 				valid++
@@ -78,9 +81,12 @@ func TestChaoticSimulatedAnnealing(t *testing.T) {
 				shortest++
 			}
 		}
-		t.Log(c, shortest, valid)
-		if shortest < c.least || shortest > c.most {
-			t.Errorf("%+v: %d of 100 starts found the shortest tour", c, shortest)
+		agree := func(got, of500 float64) bool {
+			p := (got + of500 + 1) / (starts + 500 + 2)
+			return math.Abs(got/starts-of500/500) < 3*math.Sqrt(p*(1-p)*(1.0/starts+1.0/500))
+		}
+		if !agree(shortest, c.shortest) || !agree(valid, c.valid) {
+			t.Errorf("%+v: of %d tours, %v are valid and %v the shortest", c, starts, valid, shortest)
 		}
 	}
 }
