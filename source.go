@@ -15,6 +15,8 @@ import (
 //go:embed cmd data docs internal pkg
 //go:embed notebooks/correlation.ipynb notebooks/feedback.ipynb notebooks/heterogeneity.ipynb
 //go:embed notebooks/itinerancy.ipynb notebooks/targeting.ipynb
+//go:embed notebooks/tutorials/computing-with-chaos.ipynb
+//go:embed notebooks/tutorials/controlling-chaos.ipynb
 //go:embed notebooks/tutorials/coupled-neurons.ipynb
 //go:embed notebooks/tutorials/first-steps.ipynb
 //go:embed notebooks/tutorials/large-sweeps.ipynb

@@ -12,11 +12,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"example.org/itinera/pkg/attractor"
 	"example.org/itinera/pkg/control"
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/lyapunov"
 	"example.org/itinera/pkg/models"
 	"example.org/itinera/pkg/periodic"
+	"example.org/itinera/pkg/sweep"
 )
 
 func must[T any](v T, err error) T {
@@ -169,6 +171,22 @@ func TestEquationsAndGoAgreeAndHaveTheirJacobians(t *testing.T) {
 				t.Errorf("case %d, from %v: %v and %v", k, x, a.State(), b.State())
 			}
 		}
+	}
+}
+
+// OGY leaves the stable multiplier, which is −1.4x + √((1.4x)² + 0.3) at the fixed point x.
+func TestTheToolsTakeAControlledMap(t *testing.T) {
+	fixed := find(henon, 1, 0.6, 0.2).Points
+	x := fixed.At(0, 0)
+	want := math.Log(-1.4*x + math.Sqrt(1.96*x*x+0.3))
+	controlled := must(control.OGY{Cycle: fixed, Param: "a", Limit: 0.1, Radius: 0.2}.Map(henon))
+	spectrum := must(lyapunov.Spectrum(t.Context(), must(controlled.Start([]float64{0, 0})), lyapunov.Settings{Transient: 10_000, Steps: 1000}))
+	if math.Abs(spectrum.Exponents[0]-want) > 1e-6 || !(spectrum.Exponents[1] < -20) {
+		t.Errorf("the exponents are %v, want %v and next to −∞", spectrum.Exponents, want)
+	}
+	basins := must(attractor.Basins(t.Context(), controlled, attractor.BasinSettings{X: sweep.Linear("x", -0.5, 0.5, 20), Y: sweep.Linear("y", -0.2, 0.2, 20)}))
+	if found := basins.Attractors; len(found) != 1 || found[0].Period != 1 || found[0].Fraction != 1 {
+		t.Errorf("the attractors are %+v", found)
 	}
 }
 
