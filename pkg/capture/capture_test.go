@@ -90,8 +90,8 @@ func TestErrorsCoverTheTrueValues(t *testing.T) {
 		if r.Captured.Lower < 0.25 && 0.25 < r.Captured.Upper {
 			covered++
 		}
-		shares += math.Pow((r.Captured.Value-0.25)/r.Captured.StdErr, 2)
-		efforts += math.Pow((r.Effort.Value-0.125)/r.Effort.StdErr, 2)
+		share, effort := (r.Captured.Value-0.25)/r.Captured.StdErr, (r.Effort.Value-0.125)/r.Effort.StdErr
+		shares, efforts = shares+share*share, efforts+effort*effort
 	}
 	wantNear(t, "the coverage", covered/runs, 0.96, 0.035)
 	wantNear(t, "the variance of the share's score", shares/runs, 1, 0.3)
