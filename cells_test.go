@@ -16,6 +16,7 @@ import (
 // Patterns match only the project's own notebooks, not a user's beside them.
 var shortCelled = []string{
 	"notebooks/targeting.ipynb",
+	"notebooks/heterogeneity.ipynb",
 	"notebooks/tutorials/*.ipynb",
 }
 
