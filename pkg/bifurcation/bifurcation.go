@@ -3,16 +3,19 @@
 //
 // [Follow] continues an orbit in one parameter and reports each bifurcation on
 // the way. [Locate] finds the nearest one of a given kind. [Double] switches to
-// the orbit that is born at a flip, and [FollowCurve] continues a bifurcation in
-// two parameters. A map needs no Jacobian, and may lie on a torus.
+// the orbit that is born at a flip, and [Switch] to the other branch at a branch
+// point. [FollowCurve] continues a bifurcation in two parameters, and finds the
+// points of codimension 2 on it. [CurvesFrom] starts the curves that leave such a
+// point, and [Tongue] the edges of an Arnold tongue. A map needs no Jacobian, and
+// may lie on a torus.
 //
 // When a solver fails, the error holds a [*dyn.ConvergenceError]. Its Iterate is
 // the orbit's points, one after another, then the free parameters and, on a
 // Neimark-Sacker curve, the angle.
 //
 // For the methods, see Yu. A. Kuznetsov, Elements of Applied Bifurcation Theory,
-// chapter 10, and W. Govaerts, Numerical Methods for Bifurcations of Dynamical
-// Equilibria (2000).
+// chapters 5, 9 and 10, and W. Govaerts, Numerical Methods for Bifurcations of
+// Dynamical Equilibria (2000).
 package bifurcation
 
 import (
@@ -45,12 +48,45 @@ const (
 	BranchPoint
 )
 
+// The points of codimension 2, which lie on curves. Each is told by its multipliers
+// alone, so a multiplier of 1 counts as a fold even if it is a branch point's.
+const (
+	// Cusp is a fold whose coefficient is 0.
+	Cusp Kind = BranchPoint + 1 + iota
+	// GeneralizedFlip is a flip whose coefficient is 0.
+	GeneralizedFlip
+	// Chenciner is a Neimark-Sacker point whose coefficient is 0.
+	Chenciner
+	// Resonance1To1 is a double multiplier of 1, with one eigenvector.
+	Resonance1To1
+	// Resonance1To2 is a double multiplier of −1, with one eigenvector.
+	Resonance1To2
+	// Resonance1To3 is a Neimark-Sacker point whose angle is 2π/3.
+	Resonance1To3
+	// Resonance1To4 is a Neimark-Sacker point whose angle is π/2.
+	Resonance1To4
+	// FoldFlip has the multipliers 1 and −1.
+	FoldFlip
+	// FoldNeimarkSacker has 1 and a complex pair on the unit circle.
+	FoldNeimarkSacker
+	// FlipNeimarkSacker has −1 and a complex pair on the unit circle.
+	FlipNeimarkSacker
+	// DoubleNeimarkSacker has two complex pairs on the unit circle.
+	DoubleNeimarkSacker
+)
+
+var kindNames = [...]string{
+	"regular point", "fold", "flip", "Neimark-Sacker point", "branch point",
+	"cusp", "generalised flip", "Chenciner point", "1:1 resonance", "1:2 resonance", "1:3 resonance", "1:4 resonance",
+	"fold-flip", "fold-Neimark-Sacker point", "flip-Neimark-Sacker point", "double Neimark-Sacker point",
+}
+
 // String returns the kind's name in words.
 func (k Kind) String() string {
-	if k < Regular || k > BranchPoint {
+	if k < Regular || int(k) >= len(kindNames) {
 		return fmt.Sprintf("Kind(%d)", int(k))
 	}
-	return [...]string{"regular point", "fold", "flip", "Neimark-Sacker point", "branch point"}[k]
+	return kindNames[k]
 }
 
 // nearest returns the value nearest to mu that a multiplier has at such a point.
@@ -83,6 +119,38 @@ type Point struct {
 	// Angle is the argument of that multiplier: 0 at a fold, π at a flip, and
 	// between the two at a Neimark-Sacker point.
 	Angle float64
+	// Coefficient is that of the normal form of the Period-th iterate at the
+	// cycle's first point, scaled by the unit eigenvector in Cycle.Eigenvectors:
+	//
+	//	fold            a in ξ → ξ + aξ²
+	//	flip            c in ξ → −ξ + cξ³
+	//	Neimark-Sacker  Re d in z → exp(iθ)·z·(1 + d|z|²)
+	//
+	// It is 0 at other kinds of point, and NaN if it cannot be computed.
+	Coefficient float64
+	// CoefficientErr estimates its error: that of rounding for a typed map, and
+	// that of finite differences too for a Go function.
+	CoefficientErr float64
+
+	arrival []float64 // at a branch point, the direction of the branch that it was found on
+	foundOn Kind      // at a point of codimension 2, the kind of that curve
+}
+
+// Criticality returns "supercritical" for a flip with a positive Coefficient, or a
+// Neimark-Sacker point with a negative one. The doubled orbit or closed curve that
+// is born there attracts within the centre manifold. For the other sign it returns
+// "subcritical", and if the sign is within the error, "degenerate". For other
+// kinds of point it returns "".
+func (p Point) Criticality() string {
+	switch {
+	case p.Kind != Flip && p.Kind != NeimarkSacker:
+		return ""
+	case estimate{p.Coefficient, p.CoefficientErr}.sign() == 0:
+		return "degenerate"
+	case (p.Coefficient > 0) == (p.Kind == Flip):
+		return "supercritical"
+	}
+	return "subcritical"
 }
 
 // mark makes p a bifurcation of that kind, whose multiplier is the nearest to
@@ -92,6 +160,11 @@ func (p *Point) mark(kind Kind, mu complex128, v []complex128) {
 	p.Critical = argMin(len(p.Cycle.Multipliers), func(i int) float64 {
 		return cmplx.Abs(p.Cycle.Multipliers[i]-mu) - 1e-6*alignment(eigenvector(p.Cycle, i), v)
 	})
+}
+
+// nearestMultiplier returns the position of the multiplier that is nearest to mu.
+func nearestMultiplier(multipliers []complex128, mu complex128) int {
+	return argMin(len(multipliers), func(i int) float64 { return cmplx.Abs(multipliers[i] - mu) })
 }
 
 // eigenvector returns that of multiplier i at the cycle's first point.

@@ -1,6 +1,7 @@
 package bifurcation
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/cmplx"
@@ -76,39 +77,47 @@ func (c *condition) vector(values []float64, k int) []complex128 {
 	return v
 }
 
-// addComplex adds z to the bordered matrix, at a row and a column whose
-// imaginary parts are rowStride and colStride further on.
-func (c *condition) addComplex(row, rowStride, col, colStride int, z complex128) {
-	c.bordered.Add(row, col, real(z))
+// addComplex adds z to a, at a row and a column whose imaginary parts are
+// rowStride and colStride further on.
+func (c *condition) addComplex(a *solve.Matrix, row, rowStride, col, colStride int, z complex128) {
+	a.Add(row, col, real(z))
 	if c.parts == 2 {
-		c.bordered.Add(row, col+colStride, -imag(z))
-		c.bordered.Add(row+rowStride, col, imag(z))
-		c.bordered.Add(row+rowStride, col+colStride, real(z))
+		a.Add(row, col+colStride, -imag(z))
+		a.Add(row+rowStride, col, imag(z))
+		a.Add(row+rowStride, col+colStride, real(z))
+	}
+}
+
+// addCyclic adds to a the equations J_k·v_k − v_(k+1), in which the v after the
+// last is mu times the first. They stand for A − mu·I.
+func (c *condition) addCyclic(a *solve.Matrix, jacobians []float64, mu complex128) {
+	n, width := c.Dim, c.Dim*c.parts
+	last := (c.Period - 1) * width
+	for k := range c.Period {
+		for at := k * width; at < (k+1)*width; at += n {
+			a.AddBlock(at, at, n, jacobians[k*n*n:(k+1)*n*n])
+		}
+	}
+	for i := range last {
+		a.Add(i, i+width, -1)
+	}
+	for i := range n {
+		c.addComplex(a, last+i, n, i, n, -mu)
 	}
 }
 
 // solveRight finds v and g. It reports whether the Jacobians are finite.
 func (c *condition) solveRight(x []float64, mu complex128) bool {
 	n, jacobians := c.Dim, c.Jacobians(x)
-	width := n * c.parts
-	border := c.Period * width
-	last := border - width
+	border := c.Size() * c.parts
 	if c.Context.Err() != nil {
 		return false
 	}
 	c.bordered.Reset(len(c.v))
-	for k := range c.Period {
-		for at := k * width; at < (k+1)*width; at += n {
-			c.bordered.AddBlock(at, at, n, jacobians[k*n*n:(k+1)*n*n])
-		}
-	}
-	for i := range last {
-		c.bordered.Add(i, i+width, -1)
-	}
+	c.addCyclic(&c.bordered, jacobians, mu)
 	for i := range n {
-		c.addComplex(last+i, n, i, n, -mu)
-		c.addComplex(last+i, n, border, 1, c.column[i])
-		c.addComplex(border, 1, i, n, cmplx.Conj(c.row[i]))
+		c.addComplex(&c.bordered, border-n*c.parts+i, n, border, 1, c.column[i])
+		c.addComplex(&c.bordered, border, 1, i, n, cmplx.Conj(c.row[i]))
 	}
 	return c.solveUnit(&c.bordered, c.v)
 }
@@ -219,10 +228,12 @@ func (c *condition) polish(ctx context.Context, x []float64) ([]float64, error) 
 }
 
 // bifurcation returns the point whose unknowns are x.
-func (c *condition) bifurcation(x []float64) (Point, error) {
+func (c *condition) bifurcation(x []float64) (sample, error) {
 	p, err := c.point(x)
+	s := sample{Point: p, x: x, row: c.row, column: c.column}
 	if err == nil {
-		p.mark(c.kind, c.multiplier(x), c.row)
+		s.mark(c.kind, c.multiplier(x), c.row)
+		s.tests = c.testFunctions(s.Point, c.normalForm(&s.Point, x, c.multiplier(x)))
 	}
-	return p, err
+	return s, cmp.Or(err, c.Context.Err())
 }

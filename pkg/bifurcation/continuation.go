@@ -23,12 +23,16 @@ const (
 	almostReal = 1e-6
 )
 
-// sample is a point of a branch, with its unknowns.
+// sample is a point of a branch or a curve, with its unknowns.
 type sample struct {
 	Point
 	x      []float64
 	length float64 // the arclength from the start
 	rate   float64 // the scaled derivative of the parameter by arclength
+
+	// A point of a curve also has the borders of its condition, and its test functions.
+	row, column []complex128
+	tests       map[Kind]estimate
 }
 
 // continuation goes one way along a branch of orbits, and finds the bifurcations
@@ -79,7 +83,7 @@ func (w *continuation) sample(x []float64) (sample, error) {
 
 // accept refuses a step that could hide a bifurcation.
 func (w *continuation) accept(x []float64) bool {
-	if w.collapses(w.last.x, x) {
+	if w.collapses(w.last.x, x, 2) {
 		return false
 	}
 	next, err := w.sample(x)
@@ -110,7 +114,12 @@ func (w *continuation) visit(ctx context.Context, x, tangent []float64) (samples
 		return []sample{next}, false, nil
 	}
 	samples = append(w.withBranchPoint(w.crossings(ctx, w.last, next, next, bisections)), next)
-	if solve.MaxNorm(w.splitting(x)) < solve.MaxNorm(w.splitting(w.last.x)) {
+	for i := range samples {
+		if samples[i].Kind == BranchPoint {
+			samples[i].arrival = floats.SubTo(make([]float64, len(x)), x, w.last.x)
+		}
+	}
+	if solve.MaxNorm(w.splitting(x, 2)) < solve.MaxNorm(w.splitting(w.last.x, 2)) {
 		var flip Point
 		if flip, ends = w.periodHalving(ctx, next); ends {
 			samples = append(samples, sample{Point: flip, length: next.length})
@@ -137,7 +146,7 @@ func (w *continuation) withBranchPoint(found []sample) []sample {
 		return found
 	}
 	multipliers := s.Cycle.Multipliers
-	s.mark(BranchPoint, 1, eigenvector(s.Cycle, argMin(len(multipliers), func(i int) float64 { return cmplx.Abs(multipliers[i] - 1) })))
+	s.mark(BranchPoint, 1, eigenvector(s.Cycle, nearestMultiplier(multipliers, 1)))
 	if cmplx.Abs(multipliers[s.Critical]-1) > 1e-2 {
 		w.warnings = append(w.warnings, fmt.Sprintf("another branch is too close to tell apart near %s = %.10g; rescale the map, or narrow the range", s.Param, s.Value))
 		return found
@@ -153,7 +162,7 @@ func byLength(a, b sample) int { return cmp.Compare(a.length, b.length) }
 // period, if s has all but reached one.
 func (w *continuation) periodHalving(ctx context.Context, s sample) (Point, bool) {
 	const near = 0.01
-	splitting := w.splitting(s.x)
+	splitting := w.splitting(s.x, 2)
 	gap := solve.MaxNorm(splitting)
 	if gap > near*w.size || !slices.ContainsFunc(s.Cycle.Multipliers, func(mu complex128) bool { return cmplx.Abs(mu-1) < near }) {
 		return Point{}, false
@@ -173,7 +182,7 @@ func (w *continuation) periodHalving(ctx context.Context, s sample) (Point, bool
 		return Point{}, false
 	}
 	flip, err := c.bifurcation(x)
-	return flip, err == nil
+	return flip.Point, err == nil
 }
 
 // inBounds reports whether the parameter may take that value, give or take rounding.
@@ -191,14 +200,6 @@ func excess(c periodic.Cycle) float64 {
 		return math.NaN()
 	}
 	return real(c.Multipliers[i]) - 1
-}
-
-// rounding returns the error of such a multiplier.
-func (w *continuation) rounding() float64 {
-	if w.rule.Jacobian == nil {
-		return 1e-9
-	}
-	return 1e-13
 }
 
 // unstable is Cycle.Unstable without its margin at a lone multiplier of 1, so that
@@ -276,8 +277,10 @@ func (w *continuation) crossing(ctx context.Context, inside, outside, end sample
 	// At a branch point Newton's method is singular, and interpolation must do.
 	from, to := cmplx.Abs(inside.Cycle.Multipliers[i]), cmplx.Abs(mu)
 	x, target := solve.Between(inside.x, outside.x, (1-from)/(to-from)), kind.nearest(mu)
+	var c *condition
 	if kind != BranchPoint {
-		c, guess := newCondition(w.family, outside.x, kind, mu, v)
+		var guess []float64
+		c, guess = newCondition(w.family, outside.x, kind, mu, v)
 		if root, err := c.polish(ctx, guess); err == nil && w.curve.Distance(root[:len(x)], outside.x) <= end.length-w.last.length {
 			x, target = root[:len(x)], c.multiplier(root)
 		}
@@ -286,6 +289,8 @@ func (w *continuation) crossing(ctx context.Context, inside, outside, end sample
 	if err != nil {
 		return s, false
 	}
-	s.mark(kind, target, v)
+	if s.mark(kind, target, v); c != nil {
+		c.normalForm(&s.Point, x, target)
+	}
 	return s, cmplx.Abs(s.Cycle.Multipliers[s.Critical]-target) < 1e-3 && s.Cycle.Residual <= 1e-8*w.size
 }

@@ -6,6 +6,7 @@ import (
 	"log"
 
 	"example.org/itinera/pkg/bifurcation"
+	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/models"
 	"example.org/itinera/pkg/periodic"
 )
@@ -59,4 +60,42 @@ func ExampleFollowCurve() {
 	// Output:
 	// flip at a = 0.3675
 	// from (0.75, 0.0) to (0.27, 0.4)
+}
+
+// The resonances of a predator and its prey, and one of the Arnold tongues between them.
+func ExampleTongue() {
+	ctx := context.Background()
+	m, err := dyn.Parse("x' = a*x*(1 - x - y); y' = b*x*y; a = 2.5, b = 3")
+	if err != nil {
+		log.Fatal(err)
+	}
+	cycle, err := periodic.Find(ctx, m, []float64{0.3, 0.3}, 1, periodic.Settings{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	start, err := bifurcation.Locate(ctx, m, cycle, bifurcation.NeimarkSacker, "b", bifurcation.Settings{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s at b = %.4f\n", start.Criticality(), start.Value)
+
+	box := bifurcation.CurveSettings{Lower: []float64{2, 2}, Upper: []float64{10, 4}}
+	curve, err := bifurcation.FollowCurve(ctx, start, "a", "b", box)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, p := range curve.Special {
+		fmt.Printf("%v at a = %.4f\n", p.Kind, p.Value)
+	}
+	edges, err := bifurcation.Tongue(ctx, curve, 1, 6, box)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%d edges leave (%.4f, %.4f)\n", len(edges), edges[0].X[0], edges[0].Y[0])
+	// Output:
+	// supercritical at b = 3.3333
+	// 1:2 resonance at a = 9.0000
+	// 1:3 resonance at a = 7.0000
+	// 1:4 resonance at a = 5.0000
+	// 2 edges leave (3.0000, 3.0000)
 }

@@ -83,6 +83,14 @@ func (f *family) withPeriod(period int) *family {
 	return &other
 }
 
+// rounding returns the error of a multiplier that is alone near the unit circle.
+func (f *family) rounding() float64 {
+	if f.rule.Jacobian == nil {
+		return 1e-9
+	}
+	return 1e-13
+}
+
 // metric returns the scale of arclength: the orbit counts by its root mean
 // square, whatever its length, and each further unknown by the given width.
 func (f *family) metric(widths ...float64) []float64 {
@@ -115,23 +123,24 @@ func (f *family) displacement(dst, a, b []float64) {
 	}
 }
 
-// splitting returns the first half of an orbit less its second, or nil if the
-// period is odd.
-func (f *family) splitting(x []float64) []float64 {
-	if f.Period%2 != 0 {
+// splitting cuts an orbit into that many laps, and returns each but the last less
+// the next. It returns nil if laps does not divide the period.
+func (f *family) splitting(x []float64, laps int) []float64 {
+	if f.Period%laps != 0 {
 		return nil
 	}
-	half := make([]float64, f.Size()/2)
-	for k := range f.Period / 2 {
-		f.Displacement(f.Point(half, k), f.Point(x, k), f.Point(x, k+f.Period/2))
+	lap := f.Period / laps
+	differences := make([]float64, f.Size()-lap*f.Dim)
+	for k := range f.Period - lap {
+		f.Displacement(f.Point(differences, k), f.Point(x, k), f.Point(x, k+lap))
 	}
-	return half
+	return differences
 }
 
-// collapses reports whether a step brings the halves of an orbit so much closer
-// that it could have slipped to the orbit of half the period.
-func (f *family) collapses(from, to []float64) bool {
-	before, change := f.splitting(from), f.splitting(floats.SubTo(make([]float64, len(to)), to, from))
+// collapses reports whether a step brings the laps of an orbit so much closer
+// that it could have slipped to the orbit of one lap.
+func (f *family) collapses(from, to []float64, laps int) bool {
+	before, change := f.splitting(from, laps), f.splitting(floats.SubTo(make([]float64, len(to)), to, from), laps)
 	return floats.Dot(change, before) < -0.6*floats.Dot(before, before)
 }
 

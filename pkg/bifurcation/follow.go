@@ -69,11 +69,11 @@ func Follow(ctx context.Context, m dyn.Map, cycle periodic.Cycle, param string, 
 	trace := f.trace(s.MaxStep, maxPoints, s.Upper-s.Lower)
 	trace.Bounds = []solve.Bound{bound}
 
-	whole, err := bothWays(trace, s.Progress, func(trace solve.TraceSettings, stepped func()) (path, error) {
+	whole, err := runLegs(trace, 2, s.Progress, func(trace solve.TraceSettings, stepped func()) (path, error) {
 		var l path
 		w := continuation{family: f}
 		end, err := w.run(ctx, x, trace, func(s sample) bool {
-			if l.Points = append(l.Points, s.Point); s.Kind == Regular {
+			if l.Points = append(l.Points, s); s.Kind == Regular {
 				stepped()
 			}
 			return true
@@ -81,28 +81,30 @@ func Follow(ctx context.Context, m dyn.Map, cycle periodic.Cycle, param string, 
 		l.End, l.Direction, l.Warnings = end, w.firstTangent, w.warnings
 		return l, err
 	})
-	b := Branch{Points: whole.Points, Closed: whole.End == solve.Closed, Warnings: whole.Warnings}
-	for _, p := range b.Points {
-		if p.Kind != Regular {
-			b.Bifurcations = append(b.Bifurcations, p)
+	b := Branch{Closed: whole.End == solve.Closed, Warnings: whole.Warnings}
+	for _, p := range whole.Points {
+		if b.Points = append(b.Points, p.Point); p.Kind != Regular {
+			b.Bifurcations = append(b.Bifurcations, p.Point)
 		}
 	}
 	return b, prefixed(ctx, err)
 }
 
 // path is a continuation in one direction, or in both.
-type path = solve.Path[Point]
+type path = solve.Path[sample]
 
-// bothWays is [solve.BothWays], with progress and with words for how each way
-// ended. The continuation calls stepped after each step.
-func bothWays(trace solve.TraceSettings, progress func(done, total int), run func(trace solve.TraceSettings, stepped func()) (path, error)) (path, error) {
+// leg is a continuation in one direction. It calls stepped after each step.
+type leg func(trace solve.TraceSettings, stepped func()) (path, error)
+
+// runLegs continues one way or both, with progress and with words for how each way ended.
+func runLegs(trace solve.TraceSettings, ways int, progress func(done, total int), run leg) (path, error) {
 	if progress == nil {
 		progress = func(int, int) {}
 	}
 	steps := 0
 	defer func() { progress(steps, steps) }()
-	return solve.BothWays(trace, func(trace solve.TraceSettings) (path, error) {
-		l, err := run(trace, func() { steps++; progress(steps, 2*trace.MaxPoints) })
+	oneWay := func(trace solve.TraceSettings) (path, error) {
+		l, err := run(trace, func() { steps++; progress(steps, ways*trace.MaxPoints) })
 		if len(l.Points) == 0 {
 			return l, cannotStart(err)
 		}
@@ -114,7 +116,11 @@ func bothWays(trace solve.TraceSettings, progress func(done, total int), run fun
 				last.Param, last.Value, solve.MaxNorm(last.Cycle.Points.RawMatrix().Data)))
 		}
 		return l, err
-	})
+	}
+	if ways == 1 {
+		return oneWay(trace)
+	}
+	return solve.BothWays(trace, oneWay)
 }
 
 func cannotStart(err error) error {

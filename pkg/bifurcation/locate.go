@@ -137,7 +137,7 @@ func (s *search) advance() {
 			s.reference = eigenvector(c, s.chosen(c))
 		}
 	case s.choice.Multiplier != 0:
-		s.reference = eigenvector(c, argMin(len(c.Multipliers), func(i int) float64 { return cmplx.Abs(c.Multipliers[i] - s.choice.Multiplier) }))
+		s.reference = eigenvector(c, nearestMultiplier(c.Multipliers, s.choice.Multiplier))
 	}
 }
 

@@ -75,6 +75,31 @@ func (c *Curve) split(ctx context.Context, a, b orientedPoint) (orientedPoint, b
 	return orientedPoint{}, false
 }
 
+// Across returns the unit vector at a branch point x that is in the plane of the two
+// tangents, and at right angles to direction. It is nil if there is none.
+func (c *Curve) Across(ctx context.Context, x, direction []float64) []float64 {
+	// The bordered Jacobian is singular, so inverse iteration finds its null vector.
+	if c.Tangent(ctx, x, direction) == nil {
+		return nil
+	}
+	var transpose Matrix
+	var adjoint Factors
+	if transpose.Transpose(&c.solver.jacobian); !adjoint.Factor(ctx, &transpose, nil) {
+		return nil
+	}
+	v, left := make([]float64, len(x)), make([]float64, len(x))
+	for i := range v {
+		v[i] = math.Sin(float64(i*i + 1)) // which follows no symmetry
+	}
+	for range 2 {
+		adjoint.Solve(left, v)
+		floats.Scale(1/MaxNorm(left), left)
+		c.solver.factors.Solve(v, left)
+		floats.Scale(1/c.norm(v), v)
+	}
+	return v
+}
+
 // Between returns the point that fraction of the way from a to b.
 func Between(a, b []float64, fraction float64) []float64 {
 	x := floats.SubTo(make([]float64, len(a)), b, a)

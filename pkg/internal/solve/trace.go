@@ -109,6 +109,11 @@ func (c *Curve) bordered(origin, normal []float64) System {
 	}
 }
 
+// Tangent returns the unit tangent at x that agrees with direction, or nil if there is none.
+func (c *Curve) Tangent(ctx context.Context, x, direction []float64) []float64 {
+	return c.orient(ctx, x, direction).tangent
+}
+
 // orient finds the tangent at x that agrees with direction. It is nil if there is none.
 func (c *Curve) orient(ctx context.Context, x, direction []float64) orientedPoint {
 	w := &c.solver
