@@ -129,7 +129,7 @@ func (c *condition) newCurve(l path, scale []float64) Curve {
 	}
 	finder := c.newFinder(scale)
 	curve.Special = finder.find(l.Points, curve.Closed)
-	curve.Warnings = append(l.Warnings, finder.warnings...)
+	curve.Warnings = slices.Concat(l.Warnings, finder.warnings)
 	return curve
 }
 

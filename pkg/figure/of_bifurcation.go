@@ -97,7 +97,7 @@ func OfBifurcationCurves(curves ...bifurcation.Curve) Figure {
 		}
 	}
 	for i, p := range plots {
-		plots[i].Layers = append(p.Layers, SpecialPointLayers(curvesIn(p.X.Label, p.Y.Label, curves)...)...)
+		plots[i].Layers = append(plots[i].Layers, SpecialPointLayers(curvesIn(p.X.Label, p.Y.Label, curves)...)...)
 	}
 	f := figureOfPlots("bifurcation-curves", plots)
 	f.Caption = specialKey(curves)
