@@ -204,6 +204,9 @@ func (d *differencer) refine(sample func(h float64), h, floor, scale float64, al
 // it takes the slope of a side on which the map is smooth. At a corner both are,
 // and only if the coordinate is nearly zero does its sign tell which one holds.
 func (d *differencer) takeOneSide(levels [][]slopes, i int, at float64) {
+	if len(levels) < 3 { // the point is not finite
+		return
+	}
 	a, b, c := levels[0][i], levels[1][i], levels[2][i]
 	forward, forwardOK := extrapolate(a.forward, b.forward, c.forward, c.rounding)
 	backward, backwardOK := extrapolate(a.backward, b.backward, c.backward, c.rounding)

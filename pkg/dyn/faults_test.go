@@ -46,3 +46,13 @@ func TestASystemMustHaveItsDim(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestDifferencesAtAPointThatIsNotFinite(t *testing.T) {
+	m := dyn.Map{Dim: 1, Func: func(dst, x, _ []float64) { dst[0] = x[0] * x[0] }}.WithDerivatives()
+	for _, x := range []float64{math.NaN(), math.Inf(1)} {
+		slope := make([]float64, 1)
+		if m.Jacobian(slope, []float64{x}, nil); !math.IsNaN(slope[0]) {
+			t.Errorf("the slope at %v is %v, want NaN", x, slope[0])
+		}
+	}
+}

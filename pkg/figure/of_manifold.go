@@ -118,6 +118,83 @@ func OfPaths(paths ...manifold.Path) Figure {
 	return figureOfPlots("paths", append(planes, states...))
 }
 
+// OfStableSet shows a stable manifold and its saddle, in the box if it has one, with
+// any α-branches that are given.
+func OfStableSet(s manifold.StableSet, unstable ...manifold.Curve) Figure {
+	return overManifolds("stable-manifold", s, unstable)
+}
+
+// OfTangle shows two manifolds, and the points of the orbits that lie on both.
+func OfTangle(t manifold.Tangle) Figure {
+	marks := Points{Name: "orbits on both", Color: Black, Marker: Circle, Size: 3.5}
+	for _, c := range t.Connections {
+		if c.Orbit != nil {
+			orbit := ColumnPoints(c.Orbit, 0, 1)
+			marks.X, marks.Y = append(marks.X, orbit.X...), append(marks.Y, orbit.Y...)
+		}
+	}
+	if marks.X == nil {
+		return overManifolds("tangle", t.Stable, t.Unstable)
+	}
+	return overManifolds("tangle", t.Stable, t.Unstable, marks)
+}
+
+// OfTangency shows two manifolds that touch, and the orbit along which they do.
+func OfTangency(t manifold.Tangency) Figure {
+	if t.Orbit == nil || len(t.Point) != 2 {
+		return Figure{Name: "tangency"}
+	}
+	orbit := ColumnPoints(t.Orbit, 0, 1)
+	orbit.Name, orbit.Color, orbit.Marker, orbit.Size = "its orbit", Black, Circle, 3.5
+	f := overManifolds("tangency", t.Stable, t.Unstable, Points{Name: "tangency", X: t.Point[:1], Y: t.Point[1:], Color: Black, Marker: Diamond, Size: 8}, orbit)
+	f.Caption = fmt.Sprintf("The manifolds touch at %s = %.11g.", t.Param, t.Value)
+	return f
+}
+
+// StableSetLayers returns the layers that [OfStableSet] draws, to lay over another
+// plot, such as that of the basins which the manifold divides.
+func StableSetLayers(s manifold.StableSet) []Layer {
+	if s.Saddle.Points == nil {
+		return nil
+	}
+	line, saddle := Line{Name: "stable", Color: Blue, Width: 0.7}, ColumnPoints(s.Saddle.Points, 0, 1)
+	for _, piece := range s.Pieces {
+		line.addPiece(piece.Points, s.Moduli)
+	}
+	saddle.Name, saddle.Color, saddle.Marker, saddle.Size = "saddle", Black, Square, 6
+	return []Layer{line, saddle}
+}
+
+// addPiece adds the first two columns of points to the line, and then a gap.
+func (l *Line) addPiece(points *mat.Dense, moduli []float64) {
+	if points != nil && points.RawMatrix().Cols >= 2 {
+		piece := lineOnTorus(points, 0, 1, moduli)
+		l.X, l.Y = append(append(l.X, piece.X...), math.NaN()), append(append(l.Y, piece.Y...), math.NaN())
+	}
+}
+
+// overManifolds draws marks over a stable set and the α-branches that go with it.
+func overManifolds(name string, s manifold.StableSet, unstable []manifold.Curve, marks ...Layer) Figure {
+	layers := StableSetLayers(s)
+	if layers == nil {
+		return Figure{Name: name}
+	}
+	branches, saddles := Line{Name: "unstable", Color: Red, Width: 0.7}, layers[1].(Points)
+	for _, c := range unstable {
+		if branches.addPiece(c.Points, c.Moduli); len(c.Branch.Point) >= 2 {
+			saddles.X, saddles.Y = append(saddles.X, c.Branch.Point[0]), append(saddles.Y, c.Branch.Point[1])
+		}
+	}
+	if layers = layers[:1]; branches.X != nil {
+		layers = append(layers, branches)
+	}
+	plot := statePlot(dyn.Map{Dim: 2, Names: s.Saddle.Names}, slices.Concat(layers, marks, []Layer{saddles}))
+	if len(s.Lower) == 2 && len(s.Upper) == 2 {
+		plot.X.Min, plot.X.Max, plot.Y.Min, plot.Y.Max = s.Lower[0], s.Upper[0], s.Lower[1], s.Upper[1]
+	}
+	return figureOfPlots(name, []Plot{plot})
+}
+
 // overBranches marks points of m, under that name, over branches and other layers.
 func overBranches(name string, m dyn.Map, branches []manifold.Curve, others []Layer, points ...[]float64) Figure {
 	layers, err := AlphaBranchLayers(0, 1, branches...)

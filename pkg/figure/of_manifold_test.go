@@ -2,6 +2,7 @@ package figure_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"example.org/itinera/pkg/dyn"
@@ -27,6 +28,38 @@ func TestOfAlphaBranchesBreaksAtTheSeam(t *testing.T) {
 func TestOfAlphaBranchesInOneDimension(t *testing.T) {
 	c := solved(manifold.Grow(t.Context(), models.Logistic(3.9), manifold.Branch{Point: []float64{0}, Period: 1}, manifold.GrowSettings{Length: 3}))
 	solverPlots(t, figure.OfAlphaBranches(c), "x", "steps")
+}
+
+func TestOfTanglesAndTangencies(t *testing.T) {
+	inner, outer := manifold.Branch{Point: []float64{0.6, 0.2}, Period: 1}, manifold.Branch{Point: []float64{-1.1, -0.3}, Period: 1}
+	tangle := solved(manifold.Connect(t.Context(), models.Henon(1.45, 0.3), inner, outer, manifold.ConnectSettings{
+		Unstable: manifold.GrowSettings{Length: 5}, Stable: manifold.StableSettings{Lower: []float64{-2, -1}, Upper: []float64{2, 1}, Preimages: 1},
+	}))
+	plot := solverPlots(t, figure.OfStableSet(tangle.Stable), "x", "y")[0]
+	line, gaps := plot.Layers[0].(figure.Line), 0
+	for _, x := range line.X {
+		if math.IsNaN(x) {
+			gaps++
+		}
+	}
+	if gaps != len(tangle.Stable.Pieces) || plot.X.Min != -2 || plot.Y.Max != 1 {
+		t.Errorf("got %d gaps for %d pieces, on the axes %v and %v", gaps, len(tangle.Stable.Pieces), plot.X, plot.Y)
+	}
+	x := (-0.7 - math.Sqrt(0.49+4*1.45)) / 2.9
+	wantMarks(t, plot.Layers[1], "saddle", []float64{x}, []float64{0.3 * x})
+	marks := solverPlots(t, figure.OfTangle(tangle), "x", "y")[0].Layers[2].(figure.Points)
+	for _, c := range tangle.Connections {
+		if !slices.Contains(marks.X, c.Point[0]) {
+			t.Errorf("%v is not marked", c.Point)
+		}
+	}
+	touch := solved(manifold.FindTangency(t.Context(), tangle, "a", manifold.TangencySettings{To: 1}))
+	wantMarks(t, solverPlots(t, figure.OfTangency(touch), "x", "y")[0].Layers[2], "tangency", touch.Point[:1], touch.Point[1:])
+	for _, f := range []figure.Figure{figure.OfStableSet(manifold.StableSet{}), figure.OfTangle(manifold.Tangle{}), figure.OfTangency(manifold.Tangency{})} {
+		if f.Validate() == nil {
+			t.Errorf("%s: an empty result gives a figure", f.Name)
+		}
+	}
 }
 
 // The branches lie along v = −1 and u = −1 when p is 2, and cross at (−1, −1).

@@ -75,16 +75,25 @@ func (r rule) resolve(ctx context.Context, b Branch) (localBranch, error) {
 	return r.quadratic(o), nil
 }
 
-func (r rule) eigenvector(ctx context.Context, b Branch) (localBranch, error) {
+// cycle finds the periodic orbit that b names.
+func (r rule) cycle(ctx context.Context, b Branch) (periodic.Cycle, error) {
 	if err := b.validate(r.Dim); err != nil {
-		return localBranch{}, err
+		return periodic.Cycle{}, err
 	}
 	cycle, err := periodic.Find(ctx, r.Map, b.Point, b.Period, periodic.Settings{})
 	if err != nil {
-		return localBranch{}, fmt.Errorf("manifold: refining Branch.Point: %w", err)
+		return cycle, fmt.Errorf("manifold: refining Branch.Point: %w", err)
 	}
 	if cycle.Period != b.Period {
-		return localBranch{}, fmt.Errorf("manifold: Branch.Period is %d, but Branch.Point leads to an orbit of least period %d", b.Period, cycle.Period)
+		return cycle, fmt.Errorf("manifold: Branch.Period is %d, but Branch.Point leads to an orbit of least period %d", b.Period, cycle.Period)
+	}
+	return cycle, nil
+}
+
+func (r rule) eigenvector(ctx context.Context, b Branch) (localBranch, error) {
+	cycle, err := r.cycle(ctx, b)
+	if err != nil {
+		return localBranch{}, err
 	}
 	o := localBranch{point: cycle.Point(0), period: b.Period}
 	chosen := r.choose(cycle, b.Direction)

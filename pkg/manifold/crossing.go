@@ -105,15 +105,23 @@ type grid struct {
 }
 
 func (r rule) newGrid(segments [2][]segment, axes [2]int) grid {
-	g := grid{axes: axes}
+	var width [2]float64
 	for k, axis := range axes {
 		for _, set := range segments {
 			longest := 0.0
 			for _, s := range set {
 				longest = max(longest, math.Abs(s.span[axis]))
 			}
-			g.width[k] += longest
+			width[k] += longest
 		}
+	}
+	return r.gridOf(axes, width)
+}
+
+// gridOf returns a grid whose cells are at least that wide.
+func (r rule) gridOf(axes [2]int, width [2]float64) grid {
+	g := grid{axes: axes, width: width}
+	for k, axis := range axes {
 		g.width[k] = cmp.Or(g.width[k], 1)
 		if r.Moduli != nil && r.Moduli[axis] != 0 {
 			g.count[k] = int64(max(1, min(1<<40, r.Moduli[axis]/g.width[k])))

@@ -49,3 +49,51 @@ func ExampleGrow() {
 	fmt.Printf("from %.4f, multiplier %.4f, length %.1f\n", curve.Branch.Point, curve.Multiplier, curve.Length)
 	// Output: from [0.6314 0.1894], multiplier -1.9237, length 20.0
 }
+
+// This map has no inverse, and the basin that the manifold bounds has holes.
+func ExampleStable() {
+	m, err := dyn.Parse("x' = x + y\ny' = x^2 - 0.6")
+	if err != nil {
+		log.Fatal(err)
+	}
+	saddle := manifold.Branch{Point: []float64{0.8, 0}, Period: 1}
+	set, err := manifold.Stable(context.Background(), m, saddle,
+		manifold.StableSettings{Lower: []float64{-2, -3}, Upper: []float64{2, 2}, Preimages: 1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, piece := range set.Pieces {
+		fmt.Printf("preimage %d: length %.1f, closed: %v\n", piece.Preimage, piece.Length, piece.Closed)
+	}
+	// Output:
+	// preimage 0: length 11.2, closed: true
+	// preimage 1: length 0.9, closed: true
+}
+
+// Hénon's attractor vanishes when it touches the boundary of its basin.
+func ExampleFindTangency() {
+	ctx := context.Background()
+	inner := manifold.Branch{Point: []float64{0.6, 0.2}, Period: 1}
+	outer := manifold.Branch{Point: []float64{-1.1, -0.3}, Period: 1}
+	tangle, err := manifold.Connect(ctx, models.Henon(1.45, 0.3), inner, outer, manifold.ConnectSettings{
+		Unstable: manifold.GrowSettings{Length: 10}, Stable: manifold.StableSettings{Length: 15},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	crisis, err := manifold.FindTangency(ctx, tangle, "a", manifold.TangencySettings{To: 1.3})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%d heteroclinic orbits, which vanish at a = %.10f\n", len(tangle.Connections), crisis.Value)
+
+	path, err := manifold.FollowTangency(ctx, crisis, []string{"a", "b"},
+		manifold.FollowSettings{Lower: []float64{1, 0}, Upper: []float64{3, 0.3}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("the curve ends at (a, b) = %.10f\n", path.Values.RawRowView(0))
+	// Output:
+	// 2 heteroclinic orbits, which vanish at a = 1.4269211108
+	// the curve ends at (a, b) = [2.0000000000 0.0000000000]
+}

@@ -33,12 +33,12 @@ type FollowSettings struct {
 	Progress func(done, total int)
 }
 
-// Path is a curve of intersections.
+// Path is a curve of intersections, or of tangencies.
 type Path struct {
 	// Values has a row for each intersection, in order along the curve, and a
 	// column for each free parameter. Points has the matching points.
 	Values, Points *mat.Dense
-	// Drifts holds the larger [Leg] Drift of each.
+	// Drifts holds the larger [Leg] Drift of each intersection.
 	Drifts []float64
 	// Closed is true if the curve is a loop. Its last row then repeats its first.
 	Closed bool
@@ -66,7 +66,7 @@ func Follow(ctx context.Context, x Intersection, free []string, s FollowSettings
 	if err != nil {
 		return Path{}, err
 	}
-	trace, err := s.trace(sys, start)
+	trace, err := s.trace(sys.rule, sys.free, start, sys.size(start))
 	if err != nil {
 		return Path{}, err
 	}
@@ -97,7 +97,9 @@ func (x Intersection) unknowns(ctx context.Context, free []string) (*system, []f
 	return sys, u, nil
 }
 
-func (s FollowSettings) trace(sys *system, start []float64) (solve.TraceSettings, error) {
+// trace returns the settings for a start that ends with the free parameters, and whose
+// points have that size.
+func (s FollowSettings) trace(r rule, free []int, start []float64, size float64) (solve.TraceSettings, error) {
 	t := solve.TraceSettings{MaxStep: cmp.Or(s.MaxStep, 0.02), MaxPoints: cmp.Or(s.MaxPoints, 10000)}
 	var err error
 	if t.Newton, err = (Settings{Tolerance: s.Tolerance}).newton(); err != nil {
@@ -107,12 +109,12 @@ func (s FollowSettings) trace(sys *system, start []float64) (solve.TraceSettings
 		check.AtMost("MaxPoints", s.MaxPoints, 1<<20)); err != nil {
 		return t, err
 	}
-	count := len(sys.free)
+	count := len(free)
 	if (s.Lower != nil && len(s.Lower) != count) || (s.Upper != nil && len(s.Upper) != count) {
 		return t, fmt.Errorf("manifold: Lower and Upper must each be nil, or have a value for each of the %d free parameters", count)
 	}
-	t.Scale = slices.Repeat([]float64{10 * sys.size(start)}, len(start))
-	for j, value := range sys.params(start) {
+	t.Scale = slices.Repeat([]float64{10 * size}, len(start))
+	for j, value := range start[len(start)-count:] {
 		b := solve.Bound{Index: len(start) - count + j, Lower: math.Inf(-1), Upper: math.Inf(1)}
 		if s.Lower != nil {
 			b.Lower = s.Lower[j]
@@ -122,7 +124,7 @@ func (s FollowSettings) trace(sys *system, start []float64) (solve.TraceSettings
 		}
 		if !(b.Lower <= value && value <= b.Upper) {
 			return t, fmt.Errorf("manifold: %s is %v at the intersection, which is not between Lower, %v, and Upper, %v",
-				sys.Params[sys.free[j]].Name, value, b.Lower, b.Upper)
+				r.Params[free[j]].Name, value, b.Lower, b.Upper)
 		}
 		t.Bounds, t.Scale[b.Index] = append(t.Bounds, b), max(1, math.Abs(value))
 	}
@@ -180,9 +182,13 @@ func (s *system) follow(ctx context.Context, start []float64, trace solve.TraceS
 		return part, sys.failure(err, "manifold: following the intersection: %w; set Lower and Upper to stop before that point")
 	}
 	if part.End == solve.Exhausted {
-		part.Warnings = append(part.Warnings, fmt.Sprintf("the curve was cut at MaxPoints = %d; raise it, or set Lower and Upper", trace.MaxPoints))
+		part.Warnings = append(part.Warnings, cutWarning(trace.MaxPoints))
 	}
 	return part, nil
+}
+
+func cutWarning(maxPoints int) string {
+	return fmt.Sprintf("the curve was cut at MaxPoints = %d; raise it, or set Lower and Upper", maxPoints)
 }
 
 // displacement compares two values of the unknowns. It leaves out the offsets:

@@ -64,6 +64,11 @@ func (r rule) freeParams(names []string, deficit int) ([]int, error) {
 		return nil, fmt.Errorf("manifold: %d free parameters are named; in %d dimensions name %d for an intersection, or %d to follow one",
 			len(names), r.Dim, r.Dim-2, r.Dim-1)
 	}
+	return r.positions(names)
+}
+
+// positions returns those of the named parameters, which must be distinct.
+func (r rule) positions(names []string) ([]int, error) {
 	positions := make([]int, len(names))
 	for i, name := range names {
 		if slices.Index(names, name) != i {

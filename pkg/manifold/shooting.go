@@ -123,11 +123,9 @@ func (r rule) seedDerivatives(ctx context.Context, o localBranch, offset float64
 	if len(free) == 0 {
 		return d, nil
 	}
-	shifted, forcing := r.variation(o.point, o.period, free)
-	shiftDiagonal(shifted, 1)
-	var backwards mat.Dense
-	if err := backwards.Solve(shifted, forcing); err != nil {
-		return nil, errors.New("a periodic point has a multiplier of 1")
+	motion, err := r.pointDerivatives(o.point, o.period, free)
+	if err != nil {
+		return nil, err
 	}
 	for j, at := range free {
 		h := 0x1p-24 * max(1, math.Abs(r.values[at]))
@@ -136,10 +134,22 @@ func (r rule) seedDerivatives(ctx context.Context, o localBranch, offset float64
 			return nil, err
 		}
 		for i := range r.Dim {
-			d.Set(i, 1+j, offset*(ahead.vector[i]-o.vector[i])/h-backwards.At(i, j))
+			d.Set(i, 1+j, offset*(ahead.vector[i]-o.vector[i])/h+motion.At(i, j))
 		}
 	}
 	return d, nil
+}
+
+// pointDerivatives returns the derivatives of a periodic point in the free parameters.
+func (r rule) pointDerivatives(point []float64, period int, free []int) (*mat.Dense, error) {
+	shifted, forcing := r.variation(point, period, free)
+	shiftDiagonal(shifted, 1)
+	var motion mat.Dense
+	if err := motion.Solve(shifted, forcing); err != nil {
+		return nil, errors.New("a periodic point has a multiplier of 1")
+	}
+	motion.Scale(-1, &motion)
+	return &motion, nil
 }
 
 // meetingJacobian returns the derivatives, in the reduced unknowns, of the gap
