@@ -1,6 +1,7 @@
 package manifold
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -25,6 +26,11 @@ func (a vec) times(t float64) vec       { return vec{t * a[0], t * a[1]} }
 func (a vec) dot(b vec) float64         { return a[0]*b[0] + a[1]*b[1] }
 func (a vec) norm() float64             { return math.Sqrt(a.dot(a)) }
 func (a vec) normal() vec               { return vec{-a[1], a[0]} }
+
+// longest returns the position of the longest vector.
+func longest(vectors []vec) int {
+	return slices.Index(vectors, slices.MaxFunc(vectors, func(a, b vec) int { return cmp.Compare(a.norm(), b.norm()) }))
+}
 
 func asRows(points []vec) *mat.Dense {
 	rows := mat.NewDense(len(points), 2, nil)

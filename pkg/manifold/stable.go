@@ -127,7 +127,12 @@ func (s StableSettings) beyond(x vec) float64 {
 }
 
 // link is a segment of a piece, with the orbits of its ends.
-type link struct{ from, to []vec }
+type link struct {
+	from, to []vec
+	// squared is the orbits' squared distance, and widest the step that adds most to it.
+	squared float64
+	widest  int
+}
 
 // stableGrower builds a StableSet, one piece at a time.
 type stableGrower struct {
@@ -264,11 +269,12 @@ func (g *stableGrower) stalled(at orbitPoint, points, steps int) bool {
 
 // addLink returns the link's length in the plane.
 func (g *stableGrower) addLink(from, to []vec) float64 {
-	a, b, span := g.wrapped(from[0]), g.wrapped(to[0]), g.minus(to[0], from[0])
+	chord := g.chord(to, from)
+	a, b, span := g.wrapped(from[0]), g.wrapped(to[0]), chord[0]
 	c := g.grid.cellOf(a[:], 0, 0)
 	g.members[c] = append(g.members[c], len(g.links))
 	g.segments = append(g.segments, segment{from: a[:], to: b[:], span: span[:], offsets: [2]float64{0, 1}, steps: len(g.links)})
-	g.links, g.stored = append(g.links, link{from, to}), g.stored+len(to)
+	g.links, g.stored = append(g.links, link{from, to, dotOrbits(chord, chord), longest(chord)}), g.stored+len(to)
 	return span.norm()
 }
 
@@ -289,28 +295,17 @@ func (g *stableGrower) near(x vec) iter.Seq[int] {
 // linkAt returns the link on which an orbit lies, or −1.
 func (g *stableGrower) linkAt(orbit []vec) int {
 	for i := range g.near(g.wrapped(orbit[0])) {
-		l := g.links[i]
-		if !g.within(orbit, l.from) {
+		l := &g.links[i]
+		if gap := g.minus(g.saddle.at(orbit, l.widest), g.saddle.at(l.from, l.widest)); gap.dot(gap) > 1.1*l.squared {
 			continue
 		}
 		span, off := g.chord(l.to, l.from), g.chord(orbit, l.from)
-		squared := dotOrbits(span, span)
-		along := dotOrbits(off, span) / squared
-		if math.Abs(along-0.5) <= 0.5+1e-6 && dotOrbits(off, off)-along*along*squared <= 0.01*squared && g.slidesTo(g.moved(l.from, along, span), orbit) {
+		along := dotOrbits(off, span) / l.squared
+		if math.Abs(along-0.5) <= 0.5+1e-6 && dotOrbits(off, off)/l.squared-along*along <= 0.01 && g.slidesTo(g.moved(l.from, along, span), orbit) {
 			return i
 		}
 	}
 	return -1
-}
-
-// within is a quick test that two orbits are no more than about a step apart.
-func (g *stableGrower) within(a, b []vec) bool {
-	for k := range min(len(a), len(b)) {
-		if g.minus(a[k], b[k]).norm() > 2*g.spacing/laterWeight {
-			return false
-		}
-	}
-	return true
 }
 
 // orbitAt returns the orbit of the second segment's point at a crossing.

@@ -1,7 +1,6 @@
 package manifold
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -181,11 +180,6 @@ func (s *orbitSystem) fold(ctx context.Context, before, after [2][]float64) (Tan
 	t.Error = math.Abs(t.Value-s.params(rough.X)[0]) + root.Uncertainty*max(1, math.Abs(t.Value))
 	t.Point = mat.Row(nil, longest(vectors), t.Orbit)
 	return t, nil
-}
-
-// longest returns the position of the longest vector.
-func longest(vectors []vec) int {
-	return slices.Index(vectors, slices.MaxFunc(vectors, func(a, b vec) int { return cmp.Compare(a.norm(), b.norm()) }))
 }
 
 // FollowTangency traces the curve of a tangency in two free parameters, as [Follow]
