@@ -49,14 +49,16 @@ func (g *stableGrower) scan(ends, images [2]vec, first, last, round int) {
 			continue
 		}
 		image := segment{from: images[0][:], to: images[1][:], span: span[:], offsets: [2]float64{0, 1}}
-		c, ok := g.cross(&image, &g.segments[i], [2]int{0, 1})
-		if !ok {
-			continue
+		if c, ok := g.cross(&image, &g.segments[i], [2]int{0, 1}); ok {
+			g.addIfNew(append([]vec{ends[0].plus(c.offsets[0], edge)}, g.orbitAt(c)...), round)
 		}
-		guess := append([]vec{ends[0].plus(c.offsets[0], edge)}, g.orbitAt(c)...)
-		start, ok := g.correct(guess, 1, g.spacing)
-		if ok && !g.settings.outside(g.wrapped(start.orbit[0])) && g.linkAt(start.orbit) < 0 {
-			g.addPiece(start, round)
-		}
+	}
+}
+
+// addIfNew grows the piece through a guess at an orbit, unless that is known.
+func (g *stableGrower) addIfNew(guess []vec, round int) {
+	start, ok := g.correct(guess, 1, g.spacing)
+	if ok && !g.settings.outside(g.wrapped(start.orbit[0])) && g.linkAt(start.orbit) < 0 {
+		g.addPiece(start, round)
 	}
 }

@@ -40,6 +40,7 @@ type Tangency struct {
 	// tangency, or NaN if none was found.
 	Values []float64
 	// Unstable and Stable are the manifolds at Value, grown as the tangle's were.
+	// Stable also has the piece through Point, if that is in the box.
 	Unstable []Curve
 	Stable   StableSet
 	// Warnings counts the connections that outlive this one, or were lost.
@@ -90,15 +91,20 @@ func FindTangency(ctx context.Context, tangle Tangle, param string, s TangencySe
 }
 
 func (t *Tangency) grow(ctx context.Context, s ConnectSettings) error {
-	sys, _, _, err := t.system(ctx)
+	sys, orbit, _, err := t.system(ctx)
 	if err != nil {
 		return err
 	}
 	if _, t.Unstable, err = sys.growUnstable(ctx, sys.anchors[0], s.Unstable); err != nil {
 		return err
 	}
-	t.Stable, err = Stable(ctx, t.Map, t.To, s.Stable)
-	return err
+	g, err := sys.growStable(ctx, t.To, s.Stable)
+	if err != nil {
+		return err
+	}
+	g.addIfNew(orbit[slices.Index(orbit, vec(t.Point)):], s.Stable.Preimages+1)
+	t.Stable = g.set
+	return nil
 }
 
 // tangency follows the connection u towards a value of its one free parameter, and

@@ -128,6 +128,13 @@ func TestTangenciesOfHenon(t *testing.T) {
 	}
 }
 
+func TestTangencyHasBothManifoldsThroughItsPoint(t *testing.T) {
+	c := soundPlanarCall()
+	touch := tangencyOf(t, must(manifold.Connect(t.Context(), c.m, c.from, c.to, c.connect))(t), "a", 1)
+	unstable := []manifold.Piece{{Points: touch.Unstable[0].Points}, {Points: touch.Unstable[1].Points}}
+	nearPoint(t, "the distances", []float64{distanceTo(touch.Stable.Pieces, touch.Point), distanceTo(unstable, touch.Point)}, []float64{0, 0}, 0.05*0.3/8)
+}
+
 // lifetime returns the steps for which an orbit from near the saddle stays bounded, up to limit.
 func lifetime(m dyn.Map, start []float64, limit int) int {
 	x, next, params := slices.Clone(start), make([]float64, 2), m.ParamValues()
