@@ -17,6 +17,7 @@ import (
 var shortCelled = []string{
 	"notebooks/targeting.ipynb",
 	"notebooks/heterogeneity.ipynb",
+	"notebooks/itinerancy.ipynb",
 	"notebooks/tutorials/*.ipynb",
 }
 
