@@ -24,7 +24,7 @@ func allocated(f func() error) (float64, error) {
 }
 
 func printGrowth(ctx context.Context, w io.Writer) error {
-	for _, part := range []func(context.Context, io.Writer) error{printStepGrowth, printSpectrumMemory, printTwoCores} {
+	for _, part := range []func(context.Context, io.Writer) error{printStepGrowth, printSparseGrowth, printSpectrumMemory, printTwoCores} {
 		fmt.Fprintln(w)
 		if err := part(ctx, w); err != nil {
 			return err
@@ -46,14 +46,47 @@ func printStepGrowth(ctx context.Context, w io.Writer) error {
 		if err != nil {
 			return err
 		}
-		rate, err := bestRate(ctx, func(ctx context.Context, steps int) (float64, error) {
-			net.Advance(steps)
-			return 0, ctx.Err()
-		}, 64)
+		rate, err := stepRate(ctx, net, 64)
 		if err != nil {
 			return err
 		}
 		fmt.Fprintf(w, "| %d | %d | %s | %.3f | %s | %.0f |\n", n, p, short(rate), 1e9/rate/float64(n*p), short(bytes), bytes/float64(n))
+	}
+	return nil
+}
+
+func stepRate(ctx context.Context, net *network.Network, fewestSteps int) (float64, error) {
+	return bestRate(ctx, func(ctx context.Context, steps int) (float64, error) {
+		net.Advance(steps)
+		return 0, ctx.Err()
+	}, fewestSteps)
+}
+
+// printSparseGrowth counts the graph and its weights as part of building the network.
+func printSparseGrowth(ctx context.Context, w io.Writer) error {
+	fmt.Fprintln(w, "| Graph | N | Links | Steps/s | ns per link and step | Building, ns per link | Bytes per link |\n|---|---|---|---|---|---|---|")
+	for _, kind := range sparseGraphs {
+		for _, n := range []int{1e4, 1e5, 1e6} {
+			var net *network.Network
+			var links float64
+			start := cpuSeconds()
+			bytes, err := allocated(func() (err error) {
+				g := kind.draw(n)
+				links = float64(g.Len())
+				net, err = network.New(sparseConfig(g))
+				return err
+			})
+			building := cpuSeconds() - start
+			if err != nil {
+				return err
+			}
+			rate, err := stepRate(ctx, net, 1)
+			if err != nil {
+				return err
+			}
+			fmt.Fprintf(w, "| %s | %d | %s | %s | %.2f | %.0f | %.0f |\n",
+				kind.name, n, short(links), short(rate), 1e9/rate/links, 1e9*building/links, bytes/links)
+		}
 	}
 	return nil
 }

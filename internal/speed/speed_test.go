@@ -11,6 +11,7 @@ func TestWorkloadsComputeWhatTheBaselinesDo(t *testing.T) {
 		"W1 N=100 P=4": 933.8238273, "W1 N=400 P=5": 3211.027247, "W1 N=10000 P=20": 72716.33958,
 		"W2": 92.78205504, "W4": 1.21012665,
 		"W6 Hénon": -0.275526804155, "W6 Ikeda": 0.027911076283, "W6 T1": 0.3071792463, "W8 Ikeda basins": 580945,
+		"W7 ring": 37031.87119, "W7 random": 36985.33693,
 	}
 	for _, w := range workloads() {
 		want, ok := checksums[w.name]

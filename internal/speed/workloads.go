@@ -87,7 +87,7 @@ func workloads() []workload {
 			name: "W5", unit: "steps/s", run: henonSpectrum, checkSteps: 20, perStep: 1,
 			printed: "numba-generic", expert: "numba-generic", targets: [4]float64{1.5, 1.5, 1.5},
 		},
-	}, slices.Concat(planeWorkloads(), []workload{basinWorkload()}, controlledWorkloads())...)
+	}, slices.Concat(planeWorkloads(), sparseWorkloads(), []workload{basinWorkload()}, controlledWorkloads())...)
 }
 
 func memories(n, p int, on func(q, i int) bool) pattern.Set {
@@ -111,13 +111,17 @@ func hebbianConfig(n, p int, scale float64) network.Config {
 
 func synchronousRun(n, p int) run {
 	config := hebbianConfig(n, p, 25/float64(n))
+	return networkRun(func() network.Config { return config })
+}
+
+func networkRun(config func() network.Config) run {
 	return func(ctx context.Context, steps int) (float64, error) {
-		net, err := network.New(config)
+		net, err := network.New(config())
 		if err != nil {
 			return 0, err
 		}
 		err = dyn.Advance(ctx, net, steps)
-		state := net.State()
+		state, n := net.State(), net.Size()
 		return floats.Norm(floats.AddTo(state[:n], state[:n], state[n:]), 1), err
 	}
 }
