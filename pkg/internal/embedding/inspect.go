@@ -63,12 +63,13 @@ func (s *Series) inspect(original []float64) {
 	s.inspectRuns()
 }
 
-// commonest returns a level that is far more common than those beside it.
+// commonest returns a level that is far more common than the three on either side.
+// One on either side would too often be rare by chance, among thousands of levels.
 func commonest(levels []level) (level, bool) {
 	for i, l := range levels {
 		beside := 1
-		for _, j := range []int{i - 1, i + 1} {
-			if j >= 0 && j < len(levels) {
+		for j := max(i-3, 0); j < min(i+4, len(levels)); j++ {
+			if j != i {
 				beside = max(beside, levels[j].count)
 			}
 		}
