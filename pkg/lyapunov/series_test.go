@@ -117,6 +117,33 @@ func TestARangeThatIsSetIsFittedButJudged(t *testing.T) {
 	}
 }
 
+// Noise through a narrow filter is smooth, so its neighbours part steadily at first.
+func TestFilteredNoiseIsNeverSilentlyChaotic(t *testing.T) {
+	source, runs, fooled := rand.New(rand.NewPCG(7, 8)), 6, 0
+	if *seriesStudy != "" {
+		runs = 100
+	}
+	for range runs {
+		x := autoregressive("white noise").draw(source, 5000)
+		for range 4 {
+			for i := 2; i < len(x); i++ {
+				x[i] += 1.8*x[i-1] - 0.92*x[i-2]
+			}
+		}
+		if r := must(lyapunov.FromSeries(t.Context(), x[1000:], lyapunov.SeriesSettings{})); r.Chaotic {
+			t.Errorf("with the default range, the exponent is %v", r.Value)
+		}
+		if r := must(lyapunov.FromSeries(t.Context(), x[1000:], lyapunov.SeriesSettings{FitFrom: 1})); r.Chaotic {
+			if fooled++; !strings.Contains(fmt.Sprint(r.Warnings), "raise FitFrom") {
+				t.Errorf("an early range gives %v, and the warnings %q", r.Value, r.Warnings)
+			}
+		}
+	}
+	if t.Logf("an early range is fooled in %d of %d", fooled, runs); fooled == 0 {
+		t.Error("so the warning was not tested")
+	}
+}
+
 func TestFromSeriesNamesBadInput(t *testing.T) {
 	x := henonX.sample(300)
 	gap := slices.Clone(x)

@@ -165,6 +165,10 @@ func (r *SeriesResult) fit(d *divergence) error {
 		r.warn("the straight range is short, since neighbours part only by a factor of %.2g along it; "+
 			"record for longer, and test against surrogates", math.Exp(s.rise))
 	}
+	if r.Chaotic && s.first < d.index(d.settled()) {
+		r.warn("the range begins before time %.4g, and until then filtered noise can give a straight curve too; "+
+			"raise FitFrom, or test against surrogates", d.settled()*settings.Interval)
+	}
 	r.Value, r.StdErr = s.slope/settings.Interval, d.stdErr(s)/settings.Interval
 	r.Intercept = s.intercept + math.Log(d.space.Unit)
 	settings.FitFrom, settings.FitTo = r.Times[s.first], r.Times[s.last]
