@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"example.org/itinera/pkg/internal/markup"
 	"example.org/itinera/pkg/internal/scene"
 	"example.org/itinera/pkg/recall"
 )
@@ -138,7 +139,7 @@ func OfLifetimes(r recall.LifetimeResult) Figure {
 		Layers: []Layer{Line{Name: "measured", X: times, Y: shares, Step: true}}}
 	caption := "No transient ended."
 	if r.Censored < len(r.Orbits) {
-		caption = fmt.Sprintf("The mean lifetime is %.4g ± %.2g steps.", r.Mean, r.StdErr)
+		caption = "The mean lifetime is " + markup.PlusMinus(r.Mean, r.StdErr) + " steps."
 		end := min(times[last], r.Mean*math.Log(float64(2*len(r.Orbits))))
 		plot.Layers = append(plot.Layers, Line{Name: "exponential law", X: []float64{0, end}, Y: []float64{1, math.Exp(-end / r.Mean)}, Dash: Dashed})
 	}

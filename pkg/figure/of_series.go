@@ -72,6 +72,65 @@ func OfEmbedding(points *mat.Dense, delay int) Figure {
 	return Figure{Name: "embedding", Panels: []Panel{panel}}
 }
 
+// OfDelay shows the mutual information against the lag, and the delay that was chosen.
+func OfDelay(c timeseries.DelayChoice) Figure {
+	if len(c.Lags) == 0 {
+		return refused("delay", "the result is empty")
+	}
+	curve := Line{X: c.Lags, Y: c.Information, Color: Blue}
+	if len(c.Lags) <= 41 {
+		curve.Marker = Circle
+	}
+	caption := fmt.Sprintf("The delay is %d, because %s.", c.Delay, c.Reason)
+	return Figure{Name: "delay", Caption: captionWithWarnings(caption, c.Warnings), Panels: []Panel{Plot{
+		X: Axis{Label: "lag (samples)"}, Y: Axis{Label: "mutual information (nats)", Min: 0, Max: math.Inf(1)},
+		Layers: []Layer{curve, VLine{Name: "chosen delay", X: float64(c.Delay), Color: Red, Dash: Dashed}},
+	}}}
+}
+
+// OfFalseNeighbors shows the share of false neighbours against the dimension, and
+// the dimension that was chosen.
+func OfFalseNeighbors(c timeseries.DimChoice) Figure {
+	if len(c.False) == 0 {
+		return refused("false-neighbors", "the result is empty")
+	}
+	dims := make([]float64, len(c.False))
+	for i := range dims {
+		dims[i] = float64(i + 1)
+	}
+	caption := fmt.Sprintf("Dimension %d unfolds the series, at a delay of %d.", c.Dim, c.Delay)
+	if !c.Unfolded {
+		caption = fmt.Sprintf("No dimension unfolds the series at a delay of %d; past %d there is little gain.", c.Delay, c.Dim)
+	}
+	return Figure{Name: "false-neighbors", Caption: captionWithWarnings(caption, c.Warnings), Panels: []Panel{Plot{
+		X: Axis{Label: "embedding dimension", Ticks: dims}, Y: Axis{Label: "share of false neighbours"},
+		Layers: []Layer{
+			HLine{Name: "few enough", Y: timeseries.FewFalse, Color: Gray},
+			Line{X: dims, Y: c.False, Color: Blue, Marker: Circle},
+			VLine{Name: "chosen dimension", X: float64(c.Dim), Color: Red, Dash: Dashed},
+		},
+	}}}
+}
+
+// OfRankTest shows a statistic of each surrogate, in ascending order, and that of
+// the series at its rank among them.
+func OfRankTest(r timeseries.RankResult) Figure {
+	if r.Rank < 1 || r.Rank > len(r.Surrogates)+1 {
+		return refused("rank-test", "the result is empty")
+	}
+	surrogates := Points{Name: r.Kind.String() + " surrogates", Y: slices.Sorted(slices.Values(r.Surrogates)), Color: Blue, Marker: Circle}
+	for rank := 1; rank <= len(r.Surrogates)+1; rank++ {
+		if rank != r.Rank {
+			surrogates.X = append(surrogates.X, float64(rank))
+		}
+	}
+	caption := fmt.Sprintf("The series has rank %d of %d, so P = %.3g.", r.Rank, len(r.Surrogates)+1, r.P)
+	return Figure{Name: "rank-test", Caption: captionWithWarnings(caption, r.Warnings), Panels: []Panel{Plot{
+		X: Axis{Label: "rank"}, Y: Axis{Label: "statistic"},
+		Layers: []Layer{surrogates, Points{Name: "the series", X: []float64{float64(r.Rank)}, Y: []float64{r.Value}, Color: Red, Marker: Diamond}},
+	}}}
+}
+
 // captionWithWarnings keeps a picture from looking surer than its result.
 func captionWithWarnings(caption string, warnings []string) string {
 	for _, warning := range warnings {

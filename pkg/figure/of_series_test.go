@@ -12,6 +12,7 @@ import (
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/figure"
+	"example.org/itinera/pkg/lyapunov"
 	"example.org/itinera/pkg/series"
 )
 
@@ -79,9 +80,52 @@ func TestOfAutocorrelationAndEmbedding(t *testing.T) {
 func TestEmptySeriesResultsAreRefused(t *testing.T) {
 	for _, f := range []figure.Figure{
 		figure.OfPower(series.Spectrum{}), figure.OfAutocorrelation(nil), figure.OfEmbedding(nil, 1), figure.OfEmbedding(&mat.Dense{}, 1),
+		figure.OfDelay(series.DelayChoice{}), figure.OfFalseNeighbors(series.DimChoice{}), figure.OfRankTest(series.RankResult{}),
+		figure.OfDivergence(lyapunov.SeriesResult{}),
 	} {
 		if _, err := f.PNG(); err == nil || !strings.Contains(err.Error(), "empty") {
 			t.Errorf("%s: %v", f.Name, err)
 		}
+	}
+}
+
+func logisticSeries(n int) []float64 {
+	x := []float64{0.3}
+	for t := range n - 1 {
+		x = append(x, 4*x[t]*(1-x[t]))
+	}
+	return x
+}
+
+func ExampleOfFalseNeighbors() {
+	choice, err := series.ChooseDim(context.Background(), logisticSeries(2000), series.DimSettings{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(figure.OfFalseNeighbors(choice))
+	// Output: Dimension 1 unfolds the series, at a delay of 1.
+}
+
+func TestTheChoicesOfAnEmbeddingAreMarked(t *testing.T) {
+	warnings := []string{"look out"}
+	for _, f := range []figure.Figure{
+		figure.OfDelay(series.DelayChoice{Delay: 2, Lags: []float64{0, 1, 2, 3}, Information: []float64{3, 2, 1, 2}, Warnings: warnings}),
+		figure.OfFalseNeighbors(series.DimChoice{Dim: 2, False: []float64{0.9, 0.2, 0.2}, Warnings: warnings}),
+	} {
+		layers := f.Panels[0].(figure.Plot).Layers
+		if err := f.Validate(); err != nil || layers[len(layers)-1].(figure.VLine).X != 2 || !strings.Contains(f.Caption, "look out") {
+			t.Errorf("%s: %v, %v", f.Name, f, err)
+		}
+	}
+}
+
+func TestOfRankTestPutsTheSeriesInItsPlace(t *testing.T) {
+	r := series.RankResult{Value: 5, Surrogates: []float64{9, 4, 7}, Rank: 2, P: 0.5}
+	f := figure.OfRankTest(r)
+	layers := f.Panels[0].(figure.Plot).Layers
+	others, own := layers[0].(figure.Points), layers[1].(figure.Points)
+	got := slices.Concat(others.X, others.Y, own.X, own.Y, r.Surrogates)
+	if err := f.Validate(); err != nil || !slices.Equal(got, []float64{1, 3, 4, 4, 7, 9, 2, 5, 9, 4, 7}) {
+		t.Error(got, err)
 	}
 }

@@ -3,7 +3,6 @@ package notebook
 import (
 	"fmt"
 	"html/template"
-	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -31,34 +30,7 @@ func List[T any](format string, values []T) string {
 // PlusMinus writes an estimate with two digits of its error, and the value to
 // the same place: "0.4192 ± 0.0031", or "(4.19 ± 0.31)e-07". If the error is
 // not positive and finite, both get six digits.
-func PlusMinus(value, stdErr float64) string {
-	if !(stdErr > 0) || math.IsInf(stdErr, 0) || math.IsInf(value, 0) || math.IsNaN(value) {
-		return fmt.Sprintf("%.6g ± %.6g", value, stdErr)
-	}
-	place := decade(stdErr, 1) - 1 // the power of ten of the last digit
-	lead := decade(max(math.Abs(value), stdErr), 1)
-	if place <= 0 && lead >= -4 {
-		return fmt.Sprintf("%s ± %s", fixed(value, -place), fixed(stdErr, -place))
-	}
-	unit := math.Pow10(lead)
-	return fmt.Sprintf("(%s ± %s)e%+03d", fixed(value/unit, lead-place), fixed(stdErr/unit, lead-place), lead)
-}
-
-// decade returns the exponent of x in scientific notation with so many decimals.
-func decade(x float64, decimals int) int {
-	_, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', decimals, 64), "e")
-	n, _ := strconv.Atoi(exponent)
-	return n
-}
-
-// fixed writes x with so many decimals, and without the sign of a negative zero.
-func fixed(x float64, decimals int) string {
-	text := strconv.FormatFloat(x, 'f', decimals, 64)
-	if strings.Trim(text, "-0.") == "" {
-		return strings.TrimPrefix(text, "-")
-	}
-	return text
-}
+func PlusMinus(value, stdErr float64) string { return markup.PlusMinus(value, stdErr) }
 
 var typesetting = template.FuncMap{"typeset": typeset}
 
@@ -116,7 +88,7 @@ func typesetNumber(word string) string {
 	case -2 <= n && n <= 2 && len(digits) <= 15:
 		_, decimals, _ := strings.Cut(digits, ".")
 		x, _ := strconv.ParseFloat(digits+"e"+exponent, 64)
-		digits = fixed(x, max(0, len(decimals)-n))
+		digits = markup.Fixed(x, max(0, len(decimals)-n))
 	case digits == "1":
 		digits = powerOfTen(exponent)
 	default:
