@@ -20,7 +20,9 @@ import (
 //go:embed notebooks/tutorials/coupled-neurons.ipynb
 //go:embed notebooks/tutorials/first-steps.ipynb
 //go:embed notebooks/tutorials/large-sweeps.ipynb
+//go:embed notebooks/tutorials/measured-series.ipynb
 //go:embed notebooks/tutorials/own-map.ipynb
+//go:embed notebooks/tutorials/own-network.ipynb
 var source embed.FS
 
 // Source returns the files of the module that a workspace holds: the library,

@@ -35,8 +35,8 @@ func Patterns(name string) (pattern.Set, error) {
 // Table returns the numbers in the file of that name, without its ".csv". The
 // overlaps printed in the feedback paper are feedback-table1-a to -d, and the
 // intersection printed in the itinerancy paper is itinerancy-table1.
-// noisy-henon is a computed stand-in for a measured signal, and hopfield-tank
-// holds ten cities for a travelling salesman.
+// noisy-henon and noisy-lorenz are computed stand-ins for measured signals, and
+// hopfield-tank holds ten cities for a travelling salesman.
 func Table(name string) (table.Table, error) {
 	content, err := read(name, ".csv")
 	if err != nil {
