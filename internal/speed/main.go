@@ -4,7 +4,7 @@
 //
 // Usage:
 //
-//	go run ./internal/speed [-isa avx512,avx2,go] [-rounds N] [-python PATH] [W1 W2 … | growth]
+//	go run ./internal/speed [-isa avx512,avx2,go] [-rounds N] [-python PATH] [W1 W2 … | growth | instructions]
 //
 // It fails if results disagree. A missed target is only reported, since rates
 // move with the load on the machine.
@@ -33,6 +33,7 @@ func groups() (all []string) {
 func main() {
 	available := instructionSets()
 	alone := flag.String("alone", "", "measure only Itinera, on the workload of this name, and print JSON")
+	steps := flag.Int("steps", 0, "with -alone, only run that many steps")
 	isas := flag.String("isa", strings.Join(available, ","), "instruction sets to measure")
 	python := flag.String("python", "", "a Python with Numba and SciPy (default: find or make one)")
 	rounds := flag.Int("rounds", 3, "how often the baselines and Itinera take turns; each keeps its best rate")
@@ -42,18 +43,21 @@ func main() {
 		wanted = groups()
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := checkChoices(wanted, groups())
+	err := checkChoices(wanted, append(groups(), "instructions"))
 	if err == nil {
 		err = checkChoices(strings.Split(*isas, ","), available)
 	}
 	if *alone != "" {
-		err, wanted = measureAlone(ctx, *alone), nil
+		err, wanted = measureAlone(ctx, *alone, *steps), nil
 	}
 	if err == nil {
 		err = compare(ctx, *python, strings.Split(*isas, ","), wanted, max(*rounds, 1))
 	}
 	if err == nil && slices.Contains(wanted, "growth") {
 		err = printGrowth(ctx, os.Stdout)
+	}
+	if err == nil && slices.Contains(wanted, "instructions") {
+		err = printInstructions(ctx, os.Stdout)
 	}
 	stop()
 	if err != nil {
@@ -72,7 +76,7 @@ func checkChoices(chosen, available []string) error {
 }
 
 func compare(ctx context.Context, python string, isas, wanted []string, rounds int) (err error) {
-	wanted = slices.DeleteFunc(slices.Clone(wanted), func(group string) bool { return group == "growth" })
+	wanted = slices.DeleteFunc(slices.Clone(wanted), func(group string) bool { return group[0] != 'W' })
 	if len(wanted) == 0 {
 		return nil
 	}

@@ -97,13 +97,17 @@ func (w workload) measureOn(ctx context.Context, isa string) (m measurement, err
 }
 
 // measureAlone is that process.
-func measureAlone(ctx context.Context, name string) error {
+func measureAlone(ctx context.Context, name string, steps int) error {
 	all := workloads()
 	i := slices.IndexFunc(all, func(w workload) bool { return w.name == name })
 	if i < 0 {
 		return fmt.Errorf("there is no workload %q", name)
 	}
 	w := all[i]
+	if steps > 0 {
+		_, err := w.run(ctx, steps)
+		return err
+	}
 	checksum, err := w.run(ctx, w.checkSteps)
 	if err != nil {
 		return err
