@@ -51,8 +51,10 @@ func (n *Network) Linearize() (dyn.Linearization, error) {
 // controller: if it was asked for, and η is known to be reached only through the weights.
 func (n *Network) controlSparesEta() bool {
 	return n.steering == nil || n.reduceControlled && !slices.ContainsFunc(parts(n.steering.controller), func(c control.Controller) bool {
-		clamp, clamped := c.(control.Clamp)
-		return !(clamped && clamp.Variable == control.Zeta || is[control.DelayFeedback](c) || is[control.Pinning](c))
+		if clamp, ok := c.(control.Clamp); ok {
+			return clamp.Variable == control.Eta
+		}
+		return !is[control.DelayFeedback](c) && !is[control.Pinning](c)
 	})
 }
 
