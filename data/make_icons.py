@@ -33,4 +33,6 @@ if __name__ == "__main__":
     # A little shading, as in a photograph, keeps mirrored cells from tying in darkness.
     shade = Image.linear_gradient("L").resize((3 * SIDE, 3 * SIDE)).rotate(60).crop((SIDE, SIDE, 2 * SIDE, 2 * SIDE))
     for name, icon in draw().items():
-        ImageChops.blend(icon, shade, 0.25).resize((96, 96), Image.Resampling.LANCZOS).save(f"icons/{name}.png", optimize=True)
+        ImageChops.blend(icon, shade, 0.25).resize((96, 96), Image.Resampling.LANCZOS).save(
+            f"icons/{name}.png", optimize=True
+        )

@@ -7,7 +7,21 @@
 from __future__ import annotations
 
 # baselines comes first, since it holds NumPy to one thread.
-from baselines import ALPHA, BIAS, EPS, KF, Array, Run, jit, jit_fma, report, sigmoid_libm, sigmoid_poly, uniform, w1_numpy  # isort: skip
+from baselines import (
+    ALPHA,
+    BIAS,
+    EPS,
+    KF,
+    Array,
+    Run,
+    jit,
+    jit_fma,
+    report,
+    sigmoid_libm,
+    sigmoid_poly,
+    uniform,
+    w1_numpy,
+)  # isort: skip
 
 from functools import partial
 

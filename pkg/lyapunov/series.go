@@ -124,15 +124,15 @@ func (s SeriesSettings) check(samples int) error {
 	}
 	switch half := float64(samples/2) * interval; {
 	case s.Method != Rosenstein && s.Method != Kantz:
-		return errors.New("Method must be Rosenstein or Kantz")
+		return errors.New("the Method must be Rosenstein or Kantz")
 	case !check.IsFinite(half) || !check.IsFinite(1000/interval):
-		return fmt.Errorf("Interval is %v, so times or rates overflow; give it in other units", s.Interval)
+		return fmt.Errorf("the Interval is %v, so times or rates overflow; give it in other units", s.Interval)
 	case s.FitTo != 0 && s.FitTo <= s.FitFrom:
 		return fmt.Errorf("FitTo is %v; it must be after FitFrom, %v", s.FitTo, s.FitFrom)
 	case s.Horizon != 0 && max(s.FitFrom, s.FitTo) > s.Horizon:
-		return fmt.Errorf("Horizon is %v; it must reach FitFrom and FitTo", s.Horizon)
+		return fmt.Errorf("the Horizon is %v; it must reach FitFrom and FitTo", s.Horizon)
 	case max(s.Horizon, s.FitFrom, s.FitTo) > half:
-		return fmt.Errorf("Horizon, FitFrom and FitTo are in the units of Interval, and must be within half the series, %v", half)
+		return fmt.Errorf("the Horizon, FitFrom and FitTo are in the units of Interval, and must be within half the series, %v", half)
 	}
 	return nil
 }

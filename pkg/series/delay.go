@@ -80,7 +80,7 @@ func ChooseDelay(ctx context.Context, x []float64, s DelaySettings) (DelayChoice
 
 func (s DelaySettings) check(samples int) error {
 	if s.Bins < 0 || s.Bins == 1 || s.Bins > 256 {
-		return fmt.Errorf("Bins is %d; it must be from 2 to 256", s.Bins)
+		return fmt.Errorf("the number of Bins is %d; it must be from 2 to 256", s.Bins)
 	}
 	return cmp.Or(check.NonNegative("MaxLag", s.MaxLag), check.AtMost("MaxLag", s.MaxLag, samples/2))
 }

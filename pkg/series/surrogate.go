@@ -18,7 +18,7 @@ import (
 type SurrogateKind int
 
 const (
-	// IAAFT, the iterated amplitude-adjusted Fourier transform, keeps the values of
+	// IAAFT (the iterated amplitude-adjusted Fourier transform) keeps the values of
 	// the series exactly and its spectrum closely. It stands for linear Gaussian
 	// noise that is seen through a monotonic distortion.
 	IAAFT SurrogateKind = iota

@@ -13,8 +13,11 @@ const (
 	// biased exponent of 2^k, in the low bits.
 	roundToExponent = 0x1.8p52 + 1023
 
-	Even0, Even2, Even4 = 189154.52435791053, 10097.461425708074, 43.30251068623498
-	Odd1, Odd3          = 65555.96262442159, 874.8001404202922
+	Even0 = 189154.52435791053
+	Even2 = 10097.461425708074
+	Even4 = 43.30251068623498
+	Odd1  = 65555.96262442159
+	Odd3  = 874.8001404202922
 )
 
 // sigmoidConstants is read by the assembly, in this order. A saturated t is
