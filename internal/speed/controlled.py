@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 from functools import partial
 
-import numpy as np
 from baselines import (
     ALPHA,
     BIAS,
@@ -29,6 +28,9 @@ from baselines import (
     uniform,
     walsh_patterns,
 )
+
+# isort: split
+import numpy as np  # after baselines, which holds its BLAS to one thread
 
 EVERY, KR, COUPLING = 5, 0.95, 0.4
 

@@ -6,7 +6,9 @@
 
 from __future__ import annotations
 
-# baselines comes first, since it holds NumPy to one thread.
+from functools import partial
+
+import numpy as np
 from baselines import (
     ALPHA,
     BIAS,
@@ -21,11 +23,7 @@ from baselines import (
     sigmoid_poly,
     uniform,
     w1_numpy,
-)  # isort: skip
-
-from functools import partial
-
-import numpy as np
+)
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 

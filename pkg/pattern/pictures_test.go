@@ -22,7 +22,7 @@ var (
 	letterGrid = pattern.PictureSettings{Rows: 6, Cols: 5}
 )
 
-// The files come from testdata/make.py.
+// The files come from testdata/make_fixtures.py.
 func TestEveryKindOfPictureGivesTheLetter(t *testing.T) {
 	got := must(pattern.ReadPictures(t.Context(), "testdata/letters", letterGrid))
 	if len(got.Set) != 21 {

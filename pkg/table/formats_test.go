@@ -21,7 +21,7 @@ func fixture(t testing.TB, name string) []byte {
 	return content
 }
 
-// The files come from testdata/make.py.
+// The files come from testdata/make_tables.py.
 func TestFilesOfOtherPrograms(t *testing.T) {
 	const (
 		matrix  = ": 1.5 -2, 0.25 3000, 0.1 7"
