@@ -15,6 +15,7 @@ import (
 // shortCelled are the notebooks whose code cells must fit a screen and a page.
 // Patterns match only the project's own notebooks, not a user's beside them.
 var shortCelled = []string{
+	"notebooks/feedback.ipynb",
 	"notebooks/targeting.ipynb",
 	"notebooks/heterogeneity.ipynb",
 	"notebooks/itinerancy.ipynb",
