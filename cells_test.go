@@ -17,6 +17,7 @@ import (
 var shortCelled = []string{
 	"notebooks/feedback.ipynb",
 	"notebooks/targeting.ipynb",
+	"notebooks/correlation.ipynb",
 	"notebooks/heterogeneity.ipynb",
 	"notebooks/itinerancy.ipynb",
 	"notebooks/tutorials/*.ipynb",
