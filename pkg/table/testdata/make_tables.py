@@ -14,9 +14,9 @@ t, x = np.array([0, 1, 2], dtype="i2"), np.array([0.5, np.nan, -4], dtype="f4")
 
 def write_arrays() -> None:
     signals = {"t": t, "x": x, "rate": 50.0, "who": "us"}
-    for name, options in {"4": {"format": "4"}, "5": {}, "7": {"do_compression": True}}.items():
-        scipy.io.savemat(f"matrix{name}.mat", {"orbit": matrix}, **options)
-        scipy.io.savemat(f"signals{name}.mat", signals, **options)
+    for name, layout, packed in [("4", "4", False), ("5", "5", False), ("7", "5", True)]:
+        scipy.io.savemat(f"matrix{name}.mat", {"orbit": matrix}, format=layout, do_compression=packed)
+        scipy.io.savemat(f"signals{name}.mat", signals, format=layout, do_compression=packed)
     several = {
         "orbit": matrix,
         "run": {"t": t, "inner": {"on": np.array([True, False, True])}},
@@ -29,7 +29,7 @@ def write_arrays() -> None:
     }
     scipy.io.savemat("several.mat", several, do_compression=True, oned_as="column")
     np.savez("matrix.npz", matrix)
-    np.savez_compressed("signals.npz", **signals)
+    np.savez_compressed("signals.npz", t=t, x=x, rate=50.0, who="us")
     np.savez_compressed("several.npz", orbit=np.asfortranarray(matrix), t=t)
 
 
@@ -47,7 +47,7 @@ def write_workbook() -> None:
     book.create_sheet("Old").append([9, 9])
     book["Old"].sheet_state = "hidden"
     lab = book.create_sheet("測定")
-    rows = [
+    rows: list[list[object]] = [
         ["Run 7"],
         [],
         ["time", "% on", "gain\n(raw)", "ok"],
