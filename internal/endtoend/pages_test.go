@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/chromedp/cdproto/cdp"
@@ -53,6 +55,14 @@ func TestPagesServeAReviewer(t *testing.T) {
 			t.Errorf("it is not so that %s", condition)
 		}
 	}
+
+	t.Run("charts of one kind share their code", func(t *testing.T) {
+		page := read(t, site, "reviewed.html")
+		charts := len(regexp.MustCompile(`itineraChart\d+\(\{`).FindAllString(page, -1))
+		if copies := strings.Count(page, "function show("); charts != 4 || copies >= charts {
+			t.Errorf("%d charts have %d copies of their code", charts, copies)
+		}
+	})
 
 	t.Run("data", func(t *testing.T) {
 		rows := func(name string) int {

@@ -3,13 +3,14 @@ package ipynb
 import (
 	"bytes"
 	"encoding/json"
+	"net/url"
 )
 
 // object keeps the fields that the command does not know.
 type object map[string]json.RawMessage
 
-// WithoutCharts returns a notebook file in which each figure has its PNG and its
-// caption, but not the chart that repeats them.
+// WithoutCharts returns a notebook file in which each figure is a link to its
+// PNG, in the notebook's folder.
 func WithoutCharts(content []byte) ([]byte, error) {
 	var file object
 	if err := json.Unmarshal(content, &file); err != nil {
@@ -24,10 +25,12 @@ func WithoutCharts(content []byte) ([]byte, error) {
 
 func removeChart(output object) (err error) {
 	var data object
-	var metadata struct{ Itinera struct{ Kind string } }
+	var metadata struct{ Itinera struct{ Kind, Name string } }
 	readable := json.Unmarshal(output["metadata"], &metadata) == nil && json.Unmarshal(output["data"], &data) == nil
 	if readable && metadata.Itinera.Kind == KindFigure {
 		delete(data, "text/html")
+		delete(data, "image/png")
+		data["text/markdown"] = json.RawMessage(`"![](` + url.PathEscape(metadata.Itinera.Name) + `.png)"`)
 		output["data"], err = json.Marshal(data)
 	}
 	return err

@@ -3,6 +3,7 @@ package ipynb
 import (
 	"bytes"
 	"encoding/json"
+	"net/url"
 	"reflect"
 	"strings"
 	"testing"
@@ -49,7 +50,7 @@ func TestParseRefusesOtherFiles(t *testing.T) {
 // Dropping the charts must change nothing else that Parse sees.
 func FuzzParseAndWithoutCharts(f *testing.F) {
 	f.Add([]byte(`{"nbformat": 4, "other": 1, "cells": [{"cell_type": "code", "source": ["a"], "outputs": [
-		{"data": {"text/html": "chart", "image/png": "AA"}, "metadata": {"itinera": {"kind": "figure"}}},
+		{"data": {"text/html": "chart", "image/png": "AA"}, "metadata": {"itinera": {"kind": "figure", "name": "a \"b\""}}},
 		{"data": {"text/html": ["table"]}, "metadata": {"itinera": {"kind": "table"}}}]}, {"cell_type": "raw"}]}`))
 	f.Fuzz(func(t *testing.T, content []byte) {
 		_, err := Parse(content)
@@ -69,7 +70,8 @@ func FuzzParseAndWithoutCharts(f *testing.F) {
 			_, _ = want.CellName(i), cell.Printed("stdout")
 			for j, o := range cell.Outputs {
 				if o.Metadata.Record.Kind == KindFigure {
-					cell.Outputs[j].Data.HTML = ""
+					data := &cell.Outputs[j].Data
+					data.HTML, data.PNG, data.Markdown = "", "", Text("![]("+url.PathEscape(o.Metadata.Record.Name)+".png)")
 				}
 			}
 		}

@@ -16,9 +16,9 @@ import (
 
 // These limits, in bytes, keep a site small enough to send to someone.
 const (
-	maxPlainSize  = 250_000 // of a figure's CSV file, and of a notebook with its charts
+	maxPlainSize  = 100_000 // of a figure's CSV file, and of a notebook with its charts
 	maxPackedSize = 400_000 // of a compressed CSV file
-	sampleSize    = 60_000
+	sampleSize    = 20_000
 )
 
 // Dense says how the site holds the data of a figure that has too many for a

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"html/template"
 	"maps"
-	"regexp"
 	"strings"
 
 	"example.org/itinera/cmd/itinera/internal/ipynb"
@@ -18,11 +17,12 @@ type page struct {
 	LocalAssets bool
 	Glyphs      template.HTML // what the drawn formulas share; empty if they are not drawn
 
-	prose    markdown
-	drawn    map[string]string // the drawing of each mathElement
-	at       placement         // of the next output
-	exhibits []placedExhibit
-	claims   map[string]placement // by ID
+	prose     markdown
+	drawn     map[string]string // the drawing of each mathElement
+	at        placement         // of the next output
+	exhibits  []placedExhibit
+	claims    map[string]placement // by ID
+	chartCode []string             // the code of the charts so far, each once
 }
 
 type cell struct {
@@ -73,8 +73,6 @@ func newPage(key string, nb ipynb.Notebook) (*page, error) {
 	return p, nil
 }
 
-var inlinePicture = regexp.MustCompile(`<img [^>]*?src="(data:image/png;base64,[^"]*)"`)
-
 // addOutputs enters a cell's outputs in the index, and returns them as the page shows them.
 func (p *page) addOutputs(outputs []ipynb.Output) ([]output, error) {
 	var shown []output
@@ -87,9 +85,8 @@ func (p *page) addOutputs(outputs []ipynb.Output) ([]output, error) {
 		switch html := string(o.Data.HTML); {
 		case r.Kind == ipynb.KindClaims:
 		case html != "":
-			if at := inlinePicture.FindStringSubmatchIndex(html); at != nil && r.Kind == ipynb.KindFigure {
-				// The same picture lies beside the page.
-				html = html[:at[2]] + template.HTMLEscapeString(p.File(r.Name, ".png")) + html[at[3]:]
+			if r.Kind == ipynb.KindFigure {
+				html = p.lighten(html, r.Name)
 			}
 			// The notebook's own code wrote this, just now, and package notebook escapes its text.
 			out.HTML = template.HTML(html)
