@@ -4,12 +4,15 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"debug/elf"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"strings"
 )
 
 // countedSteps is two rounds of the longest cycle in a counted workload, a QR at every eighth step.
@@ -48,9 +51,34 @@ func printInstructions(ctx context.Context, w io.Writer) error {
 	return nil
 }
 
+// library begins the name of every function that is counted.
+const library = "example.org/itinera/pkg/"
+
+// librarySpan returns the addresses between which a program holds the library's functions.
+// Tracing no others spares the millions of lines that the Go runtime would add.
+func librarySpan(program string) (string, error) {
+	file, err := elf.Open(program)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close() //nolint:errcheck // it is only read
+	symbols, err := file.Symbols()
+	first, last := uint64(math.MaxUint64), uint64(0)
+	for _, s := range symbols {
+		if elf.ST_TYPE(s.Info) == elf.STT_FUNC && strings.HasPrefix(s.Name, library) {
+			first, last = min(first, s.Value), max(last, s.Value+s.Size)
+		}
+	}
+	return fmt.Sprintf("%#x..%#x", first, last), err
+}
+
 // traced returns the number of instructions that a program executes in Itinera's own functions.
 func traced(ctx context.Context, qemu string, program ...string) (count int, err error) {
-	command := exec.CommandContext(ctx, qemu, append([]string{"-cpu", "max", "-d", "exec,nochain", "-D", "/dev/stdout"}, program...)...)
+	span, err := librarySpan(program[0])
+	if err != nil {
+		return 0, err
+	}
+	command := exec.CommandContext(ctx, qemu, append([]string{"-cpu", "max", "-d", "exec,nochain", "-dfilter", span, "-D", "/dev/stdout"}, program...)...)
 	// qemu renamed its switch for a line of trace for each instruction.
 	command.Env = append(os.Environ(), "QEMU_SINGLESTEP=1", "QEMU_ONE_INSN_PER_TB=1", "ITINERA_ISA=avx2")
 	trace, err := command.StdoutPipe()
@@ -61,7 +89,7 @@ func traced(ctx context.Context, qemu string, program ...string) (count int, err
 		return 0, err
 	}
 	for lines := bufio.NewScanner(trace); lines.Scan(); {
-		if bytes.Contains(lines.Bytes(), []byte("itinera/pkg/")) {
+		if bytes.Contains(lines.Bytes(), []byte(library)) {
 			count++
 		}
 	}

@@ -110,8 +110,7 @@ func hebbianConfig(n, p int, scale float64) network.Config {
 }
 
 func synchronousRun(n, p int) run {
-	config := hebbianConfig(n, p, 25/float64(n))
-	return networkRun(func() network.Config { return config })
+	return networkRun(sync.OnceValue(func() network.Config { return hebbianConfig(n, p, 25/float64(n)) }))
 }
 
 func networkRun(config func() network.Config) run {
@@ -172,9 +171,9 @@ func diffusiveSpectrum(ctx context.Context, steps int) (float64, error) {
 }
 
 func hebbianSpectrum(n, p, maxInterval int) run {
-	config := hebbianConfig(n, p, 1/float64(p))
+	config := sync.OnceValue(func() network.Config { return hebbianConfig(n, p, 1/float64(p)) })
 	return func(ctx context.Context, steps int) (float64, error) {
-		net, err := network.New(config)
+		net, err := network.New(config())
 		if err != nil {
 			return 0, err
 		}
