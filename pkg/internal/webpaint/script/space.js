@@ -79,7 +79,8 @@ builders.space = async (panel, chart, host, hidden, viewChanged) => {
     zAxis3D: spaceAxisOption(axes[2], !crowded),
     grid3D: {
       ...panel.option.grid3D, axisPointer: { show: false }, temporalSuperSampling: { enable: false },
-      viewControl: { projection: "orthographic", minOrthographicSize: 1, maxOrthographicSize: 1000, zoomSensitivity: 0, ...home },
+      // Without damping: 0 the view coasts after a drag, and goes on past a reset.
+      viewControl: { projection: "orthographic", minOrthographicSize: 1, maxOrthographicSize: 1000, zoomSensitivity: 0, damping: 0, ...home },
     },
   };
   const edge = Math.sin(beta * Math.PI / 90) < 0 ? "right" : "left";
