@@ -85,6 +85,22 @@ func TestTheCurveInT1IsALoopWithFourFolds(t *testing.T) {
 	nearPoint(t, "the folds", folds, []float64{0.7134, 0.2840, 0.7281, 0.2931}, 3e-4)
 }
 
+// Near kf = 0.76 this curve's legs magnify rounding so much that it is defined only to 1e-7.
+func TestFollowClosesALoopThatRoundingBlurs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+	found := must(manifold.Search(t.Context(), t1, atD, atTD, []string{"kr"}, manifold.SearchSettings{Grow: manifold.GrowSettings{Length: 300}}))(t)
+	i := slices.IndexFunc(found.Intersections, func(x manifold.Intersection) bool { return math.Abs(x.Values[0]-0.877800144) < 1e-9 })
+	if i < 0 {
+		t.Fatal("the root was not found")
+	}
+	path := must(manifold.Follow(t.Context(), found.Intersections[i], []string{"kr", "kf"}, manifold.FollowSettings{}))(t)
+	if top := slices.Max(mat.Col(nil, 1, path.Values)); !path.Closed || top < 0.76 {
+		t.Errorf("Closed is %v, and the greatest kf is %v", path.Closed, top)
+	}
+}
+
 // The branches meet where p·q − q³ + 1e-6 = 0, which is an imperfect pitchfork.
 func TestFollowKeepsToItsSideOfANearCrossing(t *testing.T) {
 	m, first, second := squares(3)

@@ -269,6 +269,8 @@ func (t *tracer) advance(ctx context.Context) (End, error) {
 			continue
 		}
 		t.orientedPoint, t.decay = to, math.Expm1(t.logSize-to.logSize)/length
+		// Where rounding blurs the curve, a corrector that asked for more would stall.
+		t.curve.Newton.Tolerance = max(cmp.Or(t.Newton.Tolerance, 1e-10), min(root.Uncertainty, closureGap))
 		if turn < maxTurn/2 && root.Iterations <= 5 {
 			t.Step = min(t.MaxStep, 1.5*t.Step)
 		}
