@@ -22,6 +22,7 @@ for _name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):  # a forced kernel would
     os.environ.pop(_name, None)
 if "BASELINE_CORETYPE" in os.environ:  # unless Itinera is held to that kernel's instructions too
     os.environ["OPENBLAS_CORETYPE"] = os.environ["BASELINE_CORETYPE"]
+    os.environ["OPENBLAS_L2_SIZE"] = "512"  # with a Zen 5's own size, the Haswell kernel crashes
 
 import json
 import math
