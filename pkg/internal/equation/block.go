@@ -52,7 +52,13 @@ func (b *Block) Run(k *jit.Kernel, lanes, repeats int) {
 func (b *Block) Advance(lanes, steps int) { b.Run(b.system.lanes(), lanes, steps) }
 
 // Carry is Advance, and multiplies each vector by the Jacobians.
-func (b *Block) Carry(lanes, steps int) { b.Run(b.system.tangents(), lanes, steps) }
+func (b *Block) Carry(lanes, steps int) {
+	if b.system.twoTangents != nil {
+		b.Run(b.system.twoTangents(), lanes, steps/2)
+		steps %= 2
+	}
+	b.Run(b.system.tangents(), lanes, steps)
+}
 
 // Rescale divides each vector by a power of two, which is exact, so that it is of
 // order 1. Doublings becomes −Inf if it was below [Vanished], and NaN if it was

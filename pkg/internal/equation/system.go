@@ -36,6 +36,7 @@ type System struct {
 	Columns, PlanarColumns func() *jit.Kernel
 
 	lanes, tangents, rescale func() *jit.Kernel
+	twoTangents              func() *jit.Kernel               // or nil
 	derivatives              [2 * MaxOrder]func() *jit.Kernel // by order: in the state, then in the parameters too
 
 	mutex       sync.Mutex // guards the graph
@@ -71,6 +72,43 @@ func storesFrom(row int, values []*expr.Node) (stores []jit.Store) {
 		stores = append(stores, jit.Store{Row: row + i, Value: value})
 	}
 	return stores
+}
+
+// repeated returns stores that do what the given ones do in that many turns.
+func (s *System) repeated(stores []jit.Store, times int) []jit.Store {
+	rows := make([]*expr.Node, stores[len(stores)-1].Row+1)
+	for i := range rows {
+		rows[i] = s.graph.Row(i)
+	}
+	values := make([]*expr.Node, len(stores))
+	for i, store := range stores {
+		values[i] = store.Value
+	}
+	result := slices.Clone(stores)
+	for range times - 1 {
+		for _, store := range result {
+			rows[store.Row] = store.Value
+		}
+		for i, value := range s.graph.Substitute(values, rows) {
+			result[i].Value = value
+		}
+	}
+	return result
+}
+
+// isTiny reports whether a step is a few machine instructions.
+func (s *System) isTiny() bool {
+	budget := 8
+	var fits func(n *expr.Node) bool
+	fits = func(n *expr.Node) bool {
+		if n.Op == expr.Row || n.Op == expr.Const {
+			return true
+		}
+		budget--
+		cheap := n.Op.IsPrimitive() || n.Op == expr.Neg || n.Op == expr.Abs
+		return cheap && budget >= 0 && !slices.ContainsFunc(n.Operands(), func(arg *expr.Node) bool { return !fits(arg) })
+	}
+	return !slices.ContainsFunc(s.next, func(n *expr.Node) bool { return !fits(n) })
 }
 
 // along returns the derivative of the nodes along a vector of the first count
@@ -110,13 +148,11 @@ func (s *System) publish() *System {
 	// A lone orbit waits for each result. Several steps in one kernel keep its
 	// state out of memory, which would double that wait in a small map.
 	s.LeapSteps = max(1, min(8, 200/g.Len()))
-	s.Leap = s.kernel(jit.Single, inputs, func() []jit.Store {
-		state := s.next
-		for range s.LeapSteps - 1 {
-			state = g.Substitute(s.next, state)
-		}
-		return storesFrom(0, state)
-	})
+	s.Leap = s.kernel(jit.Single, inputs, func() []jit.Store { return s.repeated(step(), s.LeapSteps) })
+	// The lanes of a tiny map wait for loads and stores, which two steps at once halve.
+	if s.isTiny() {
+		s.twoTangents = s.kernel(jit.Many, inputs+n+1, func() []jit.Store { return s.repeated(tangent(), 2) })
+	}
 	for k := range s.derivatives {
 		s.derivatives[k] = s.kernel(jit.Single, inputs, func() []jit.Store {
 			nodes, orders := s.next, k%MaxOrder+1
