@@ -193,8 +193,10 @@ func (w Weights) buildLowRank() (*wiring, error) {
 	n, p := w.memories[0].Len(), len(w.memories)
 	signs := kernel.NewPanel(p, n)
 	for q, memory := range w.memories {
-		for i, sign := range Signs(memory) {
-			signs.Set(q, i, sign)
+		for i, on := range memory.Bits {
+			if signs.Set(q, i, -1); on {
+				signs.Set(q, i, 1)
+			}
 		}
 	}
 	if len(signs.Data) > cachedValues {
