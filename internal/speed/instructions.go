@@ -51,12 +51,13 @@ func printInstructions(ctx context.Context, w io.Writer) error {
 	return nil
 }
 
-// library begins the name of every function that is counted.
-const library = "example.org/itinera/pkg/"
+// kernels begins the name of every function that is counted. The rest of the
+// library does more in a short run than in a long one, and would blur the count.
+const kernels = "example.org/itinera/pkg/internal/kernel."
 
-// librarySpan returns the addresses between which a program holds the library's functions.
+// kernelSpan returns the addresses between which a program holds the kernels.
 // Tracing no others spares the millions of lines that the Go runtime would add.
-func librarySpan(program string) (string, error) {
+func kernelSpan(program string) (string, error) {
 	file, err := elf.Open(program)
 	if err != nil {
 		return "", err
@@ -65,16 +66,16 @@ func librarySpan(program string) (string, error) {
 	symbols, err := file.Symbols()
 	first, last := uint64(math.MaxUint64), uint64(0)
 	for _, s := range symbols {
-		if elf.ST_TYPE(s.Info) == elf.STT_FUNC && strings.HasPrefix(s.Name, library) {
+		if elf.ST_TYPE(s.Info) == elf.STT_FUNC && strings.HasPrefix(s.Name, kernels) {
 			first, last = min(first, s.Value), max(last, s.Value+s.Size)
 		}
 	}
 	return fmt.Sprintf("%#x..%#x", first, last), err
 }
 
-// traced returns the number of instructions that a program executes in Itinera's own functions.
+// traced returns the number of instructions that a program executes in the kernels.
 func traced(ctx context.Context, qemu string, program ...string) (count int, err error) {
-	span, err := librarySpan(program[0])
+	span, err := kernelSpan(program[0])
 	if err != nil {
 		return 0, err
 	}
@@ -89,7 +90,7 @@ func traced(ctx context.Context, qemu string, program ...string) (count int, err
 		return 0, err
 	}
 	for lines := bufio.NewScanner(trace); lines.Scan(); {
-		if bytes.Contains(lines.Bytes(), []byte(library)) {
+		if bytes.Contains(lines.Bytes(), []byte(kernels)) {
 			count++
 		}
 	}
