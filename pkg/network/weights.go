@@ -194,9 +194,11 @@ func (w Weights) buildLowRank() (*wiring, error) {
 	signs := kernel.NewPanel(p, n)
 	for q, memory := range w.memories {
 		for i, on := range memory.Bits {
-			if signs.Set(q, i, -1); on {
-				signs.Set(q, i, 1)
+			sign := -1.0
+			if on {
+				sign = 1
 			}
+			signs.Set(q, i, sign)
 		}
 	}
 	if len(signs.Data) > cachedValues {
