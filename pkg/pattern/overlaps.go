@@ -67,6 +67,9 @@ func (e *SearchError) Error() string {
 // and Metrics, 1997). The general problem is NP-hard, so the local search that
 // follows may give up with a [*SearchError], as it tends to past about 18
 // patterns. The draw is random, but not exactly uniform over all such sets.
+//
+// The higher inequalities are all tried for up to 14 patterns, and the pentagonal
+// ones for up to 32. Counts in On add the blank picture as one more pattern.
 func WithOverlaps(ctx context.Context, overlaps mat.Matrix, s OverlapSettings) (Set, error) {
 	if err := check.First("pattern", s.validate(overlaps)); err != nil {
 		return nil, err

@@ -57,8 +57,8 @@ func (s Settings) isMissing(cell string, v float64, err error) bool {
 
 // ReadFile reads a table, and finds its format from its content.
 //
-// Text may be in Unicode, Shift-JIS or Windows-1252, with any line ends. Cells
-// are split by commas, semicolons, tabs or spaces, and may be quoted. Numbers
+// Text may be in Unicode, Shift-JIS, EUC-JP or Windows-1252, with any line ends.
+// Cells are split by commas, semicolons, tabs or spaces, and may be quoted. Numbers
 // may have a decimal comma and thousands separators. Lines that begin with #, %,
 // ! or // are comments. Titles, units and footers are skipped, and the header
 // may itself be a comment, as numpy.savetxt writes it. Columns of dates or

@@ -5,6 +5,30 @@
 // missing value becomes NaN. A broken or ambiguous file gets an error that gives
 // the line and the cause, and whatever a reader leaves out or assumes, apart
 // from comments, is listed in the table's Warnings.
+//
+// # Numbers in text
+//
+// Thousands may be parted as in 1,234.5, 1.234,5, 1 234,5, 1'234.5 or 1,23,456.
+// An exponent may be written 1.5D-3, 1.5Q-3, 0.15-100, 1.5*^-3, 1.5×10^-3 or
+// 1.5×10⁻³. The typographic minus, full-width digits, ∞, and Microsoft's 1.#INF
+// and -1.#IND are read too. A number becomes the nearest float64.
+//
+// # Ambiguous text
+//
+// These get their usual reading, and a warning that gives the other:
+//
+//   - Rows such as 1,5 or 1,234.5 with no header are two columns. So are rows
+//     such as 1,05 under a header with a comma. With no header, a row such as
+//     1,05 or -0,5 shows a decimal comma, and there is no warning.
+//   - Where every such mark could part thousands, 1.200 has a decimal point. 1,200
+//     is 1200 if it is quoted between commas, or is in a column with integers.
+//   - A first column with no name, as pandas and R write row numbers, is data. So
+//     is a first row 0,1,2, or one with a label and numbers.
+//   - A header that comes again among the rows marks files that were joined.
+//   - Text after a spaced %, and a row that begins with ### or an unquoted label
+//     such as #1, may be taken for a comment.
+//   - An empty line in a single column is an empty row. In a worksheet it is a
+//     missing value.
 package table
 
 import (

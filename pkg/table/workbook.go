@@ -13,6 +13,10 @@ import (
 	"example.org/itinera/pkg/internal/xlsx"
 )
 
+// parseWorkbook uses the library's own reader because every sweep imports this
+// package. Linking excelize instead takes the build of a cell with a sweep and a
+// figure from 0.66 to 0.89 CPU seconds (go build -ldflags=-s, warm cache, medians
+// of ten, on a two-core x86-64 machine).
 func (s Settings) parseWorkbook(archive *zip.Reader) (Table, error) {
 	book, err := xlsx.Open(archive)
 	if err != nil {
