@@ -53,6 +53,11 @@ type Branch struct {
 // MaxStep to look closer. A branch point is found from either of its branches,
 // and a separate branch that passes close by is not mistaken for this one.
 //
+// It tells those two cases apart by the determinant of its equations, bordered by the
+// tangent, whose sign is constant along a smooth branch. A step that reverses the sign
+// is bisected. If its ends meet it holds a branch point, which is located by
+// interpolation. Otherwise it has jumped to a separate branch, and is shortened.
+//
 // If the branch cannot be followed to its end, as at a corner of the map, Follow
 // returns the part that it has along with the error.
 func Follow(ctx context.Context, m dyn.Map, cycle periodic.Cycle, param string, s FollowSettings) (Branch, error) {

@@ -60,6 +60,9 @@ type Path struct {
 // If the curve cannot be followed to its end, as when a multiplier ceases to be
 // real and unstable, Follow returns the part that it found, and an error that holds
 // a [*dyn.ConvergenceError] as for [Intersect].
+//
+// Where long legs magnify rounding, it loosens its tolerance to match, as far as 1e-7.
+// So does [FollowTangency].
 func Follow(ctx context.Context, x Intersection, free []string, s FollowSettings) (path Path, err error) {
 	defer solve.DiscardIfCancelled(ctx, &path, &err)
 	sys, start, err := x.unknowns(ctx, free)

@@ -80,6 +80,10 @@ type Intersection struct {
 // A seed is only near its branch, and a straight one less so. See
 // [Leg] for the error that this makes. If it fails, the error holds a
 // [*dyn.ConvergenceError] whose Iterate is the two offsets and the free parameters.
+//
+// A root at which the arcs are parallel, or that is the periodic point itself, is a
+// failure too. With straight seeds, the equations are Eqs. 16 and 19 to 22 of Kitajima
+// and others, with the eigenvectors taken from the return map.
 func Intersect(ctx context.Context, m dyn.Map, first, second Seed, free []string, s Settings) (x Intersection, err error) {
 	defer solve.DiscardIfCancelled(ctx, &x, &err)
 	newton, err := s.newton()

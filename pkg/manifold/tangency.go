@@ -54,6 +54,9 @@ type Tangency struct {
 //
 // If there is none, the error says why for the first connection. Where a solver
 // failed, it holds a [*dyn.ConvergenceError] whose Iterate is the parameter.
+//
+// Each tangency is solved for as an orbit, the parameter, and a tangent vector that
+// the Jacobians carry from the unstable eigenvector to the stable one.
 func FindTangency(ctx context.Context, tangle Tangle, param string, s TangencySettings) (last Tangency, err error) {
 	defer solve.DiscardIfCancelled(ctx, &last, &err)
 	if len(tangle.Connections) == 0 {
