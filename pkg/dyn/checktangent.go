@@ -99,7 +99,7 @@ func (c *tangentCheck) run(steps int) error {
 			return err
 		}
 		StateTo(c.next, c.sys)
-		if i := slices.IndexFunc(c.next, func(v float64) bool { return !check.IsFinite(v) }); i >= 0 {
+		if i := check.FirstNotFinite(c.next); i >= 0 {
 			return &DivergenceError{Step: step + 1, Coordinate: i, Value: c.next[i]}
 		}
 		if err := c.compare(step); err != nil {

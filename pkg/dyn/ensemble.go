@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/stepping"
@@ -87,7 +86,7 @@ func AdvanceAll(ctx context.Context, e Ensemble, steps int) (diverged []int, err
 	state := make([]float64, e.Dim())
 	for lane := range e.Len() {
 		clear(state)
-		if e.StateTo(state, lane); slices.ContainsFunc(state, func(v float64) bool { return !check.IsFinite(v) }) {
+		if e.StateTo(state, lane); check.FirstNotFinite(state) >= 0 {
 			diverged = append(diverged, lane)
 		}
 	}

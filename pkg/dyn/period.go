@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/internal/check"
@@ -130,7 +131,9 @@ func (w window) gap(t, lag int) (largest float64) {
 		if w.moduli != nil && w.moduli[i] != 0 {
 			d = math.Remainder(d, w.moduli[i])
 		}
-		largest = max(largest, math.Abs(d))
+		if d > largest || -d > largest { // a rare branch is quicker than max
+			largest = math.Abs(d)
+		}
 	}
 	return largest
 }
@@ -147,7 +150,8 @@ func (w window) repeats(p int) bool {
 // drifts reports whether a window that repeats after p steps is on its way to
 // something else: the gap at lag p is opening, or that at a divisor is closing.
 func (w window) drifts(p int) bool {
-	rounding := 64 * 0x1p-52 * max(mat.Max(w.states), -mat.Min(w.states))
+	values := w.states.RawMatrix().Data
+	rounding := 64 * 0x1p-52 * max(floats.Max(values), -floats.Min(values))
 	for lag := 1; lag <= p; lag++ {
 		if p%lag != 0 {
 			continue

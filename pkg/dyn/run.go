@@ -33,10 +33,8 @@ func (e *DivergenceError) Error() string {
 
 // diverged returns a *DivergenceError if x is not finite.
 func diverged(x []float64, step int) error {
-	for i, v := range x {
-		if !check.IsFinite(v) {
-			return &DivergenceError{Step: step, Coordinate: i, Value: v}
-		}
+	if i := check.FirstNotFinite(x); i >= 0 {
+		return &DivergenceError{Step: step, Coordinate: i, Value: x[i]}
 	}
 	return nil
 }

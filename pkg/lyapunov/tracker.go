@@ -229,10 +229,8 @@ func (t *tracker) reportTo(progress func(done, total int), total int) {
 // divergence reads the state, that many steps past those taken.
 func (t *tracker) divergence(steps int) error {
 	dyn.StateTo(t.state, t.sys)
-	for i, v := range t.state {
-		if !check.IsFinite(v) {
-			return &dyn.DivergenceError{Step: t.taken + steps, Coordinate: i, Value: v}
-		}
+	if i := check.FirstNotFinite(t.state); i >= 0 {
+		return &dyn.DivergenceError{Step: t.taken + steps, Coordinate: i, Value: t.state[i]}
 	}
 	return nil
 }

@@ -128,9 +128,7 @@ func (b *Batch) Step() { b.Advance(1) }
 func (b *Batch) Advance(steps int) {
 	packed := 0
 	for _, p := range b.packs {
-		for range steps {
-			p.step()
-		}
+		p.advance(steps)
 		packed += len(p.lanes)
 	}
 	if packed == len(b.places) {

@@ -37,6 +37,9 @@ type DiffusiveConfig struct {
 	Start []float64
 	// Drive, if set, makes the network depend on time; see [Diffusive.SetDrive].
 	Drive dyn.Drive
+	// ReducedTangent lets [Diffusive.Linearize] take N² operations a step, not N³, if all
+	// links have one weight. The exponents agree with the default's but for rounding.
+	ReducedTangent bool
 }
 
 // Diffusive is a network with one internal state y for each neuron, whose
@@ -57,6 +60,7 @@ type Diffusive struct {
 	driving  *driving // nil without a drive
 	time     int
 	tangent  *diffusiveTangent
+	reduce   bool // DiffusiveConfig.ReducedTangent
 }
 
 // NewDiffusive returns the network that c describes, at time 0.
@@ -81,7 +85,7 @@ func NewDiffusive(c DiffusiveConfig) (*Diffusive, error) {
 		return nil, err
 	}
 	template := Diffusive{
-		size: n, epsilon: c.Epsilon, weights: weights, zeros: kernel.Aligned(kernel.Pad(n)),
+		size: n, epsilon: c.Epsilon, weights: weights, zeros: kernel.Aligned(kernel.Pad(n)), reduce: c.ReducedTangent,
 		rule:    kernel.Rule{Kf: c.K, Scale: 1, MinusAlpha: -c.Alpha, Gain: kernel.Gain(c.Epsilon)},
 		neurons: kernel.Neurons{Bias: biasVector(0, biases, n)},
 	}
@@ -155,11 +159,15 @@ func (d *Diffusive) Time() int { return d.time }
 
 // Step advances the network by one time step.
 func (d *Diffusive) Step() {
-	if d.size == 0 {
-		return
+	if d.size > 0 {
+		d.step(&d.weights, d.x)
 	}
+}
+
+// step takes a step in which the neurons' fields are the product of weights and sources.
+func (d *Diffusive) step(weights *kernel.Panel, sources []float64) {
 	v := &d.neurons
-	kernel.Integrate(&d.rule, v, d.x, &d.weights, d.x, 0, len(d.x))
+	kernel.Integrate(&d.rule, v, d.x, weights, sources, 0, len(d.x))
 	kernel.Combine(v.Eta, 1, v.Zeta, 1, v.Eta)
 	if d.time++; d.driving != nil {
 		floats.Add(v.Eta[:d.size], d.driving.Kick)

@@ -1,6 +1,8 @@
 package network
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/dyn"
@@ -25,10 +27,25 @@ func (d *Diffusive) Linearize() (dyn.Linearization, error) {
 	if d.size == 0 {
 		return nil, errNotMade
 	}
-	return newDiffusiveTangent(d), nil
+	t := newDiffusiveTangent(d)
+	t.uniform = d.reduce && d.uniform()
+	return t, nil
+}
+
+// uniform reports whether there are links, and all have one weight.
+func (d *Diffusive) uniform() bool {
+	for i := range d.size {
+		for j := range d.size {
+			if i != j && d.link(i, j) != d.link(0, 1) {
+				return false
+			}
+		}
+	}
+	return d.size > 1
 }
 
 type diffusiveTangent struct {
+	uniform    bool // the Jacobian is taken as a diagonal plus one outer product
 	net        *Diffusive
 	marked     []float64
 	markedTime int
@@ -72,19 +89,33 @@ func (t *diffusiveTangent) Advance(vectors *mat.Dense, steps int) {
 		t.dx = kernel.NewMatrix(d.size, v.Cols)
 	}
 	for range steps {
-		t.reset()
-		for i, y := range d.neurons.Eta[:d.size] {
-			_, slope := kernel.OutputSlope(y, d.rule.Gain)
-			t.add(i, slope/d.epsilon)
-			if d.driving != nil { // which may have changed Alpha
-				t.weights.Row(i)[i] = d.link(i, i)
-			}
+		kernel.Slopes(t.allSlopes, d.neurons.Eta, d.zeros, d.rule.Gain, d.epsilon)
+		if t.uniform {
+			t.feedMean(v)
+		} else {
+			t.feedAll(v)
 		}
-		for a, i := range t.active {
-			kernel.Combine(t.dx.Row(a), 0, v.Row(i), t.slopes[a], v.Row(i))
-		}
-		t.feed(v, d.rule.Kf)
 		d.Step()
 	}
 	t.out(vectors)
+}
+
+func (t *diffusiveTangent) feedAll(v kernel.Matrix) {
+	d := t.net
+	for i := 0; d.driving != nil && i < d.size; i++ { // which may have changed Alpha
+		t.weights.Row(i)[i] = d.link(i, i)
+	}
+	t.addAll(t.allSlopes[:d.size])
+	t.dx.Gather(v, t.active, t.slopes)
+	t.feed(v, d.rule.Kf)
+}
+
+// feedMean is feedAll for one weight: each neuron gets the sum of all outputs, corrected for its own.
+func (t *diffusiveTangent) feedMean(v kernel.Matrix) {
+	d, sum := t.net, t.dx.Slice(0, 1)
+	kernel.Multiply(sum, 0, kernel.Factor{Data: t.allSlopes, ColStride: 1}, v)
+	weight := d.link(0, 1)
+	for i, slope := range t.allSlopes[:d.size] {
+		kernel.Combine(v.Row(i), weight, sum.Data, math.FMA(d.link(i, i)-weight, slope, d.rule.Kf), v.Row(i))
+	}
 }

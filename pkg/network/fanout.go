@@ -16,12 +16,14 @@ type fanOut struct {
 	active []int
 	slopes []float64
 	dx     kernel.Matrix
+	// allSlopes is work space, with a place for every neuron.
+	allSlopes []float64
 }
 
 func newFanOut(n, targets int, weight func(neuron, target int) float64) fanOut {
 	f := fanOut{
 		weights: kernel.NewMatrix(n, targets), gathered: kernel.NewMatrix(n, targets),
-		active: make([]int, 0, n), slopes: make([]float64, 0, n),
+		active: make([]int, 0, n), slopes: make([]float64, 0, n), allSlopes: kernel.Aligned(kernel.Pad(n)),
 	}
 	for i := range n {
 		for k := range targets {
@@ -39,14 +41,23 @@ func (f *fanOut) add(neuron int, slope float64) {
 	}
 }
 
+// addAll is reset, and add for each neuron, without a branch that cannot be predicted.
+func (f *fanOut) addAll(slopes []float64) {
+	active, kept, count := f.active[:len(slopes)], f.slopes[:len(slopes)], 0
+	for i, slope := range slopes {
+		if active[count], kept[count] = i, slope; slope != 0 {
+			count++
+		}
+	}
+	f.active, f.slopes = active[:count], kept[:count]
+}
+
 // gather returns the rows of weights that belong to the active neurons.
 func (f *fanOut) gather(weights kernel.Matrix) kernel.Matrix {
 	if len(f.active) == weights.Rows {
 		return weights
 	}
-	for a, i := range f.active {
-		copy(f.gathered.Row(a), weights.Row(i))
-	}
+	f.gathered.Gather(weights, f.active, nil)
 	return f.gathered
 }
 

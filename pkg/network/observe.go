@@ -153,7 +153,7 @@ func Observe(ctx context.Context, net Observable, s ObserveSettings) (Observatio
 			return Observations{}, err
 		}
 		dyn.StateTo(state, net)
-		if i := slices.IndexFunc(state, func(v float64) bool { return !check.IsFinite(v) }); i >= 0 {
+		if i := check.FirstNotFinite(state); i >= 0 {
 			return Observations{}, &dyn.DivergenceError{Step: loop.Taken, Coordinate: i, Value: state[i]}
 		}
 		o.Times = append(o.Times, float64(net.Time()))

@@ -1,11 +1,8 @@
 package network
 
 import (
-	"cmp"
-	"math"
 	"slices"
 
-	"example.org/itinera/pkg/control"
 	"example.org/itinera/pkg/internal/kernel"
 )
 
@@ -29,8 +26,7 @@ type pack struct {
 	time     int
 	// outputs has the past of neurons.X, unless the networks are free and asynchronous.
 	outputs history
-	steered bool
-	clamps  map[int]*clampedSlots // by their interval
+	troupes []troupe
 	delay   int
 	// A synchronous step updates everyNeuron through a wiring that leaves the
 	// overlaps frozen, and only then sums them.
@@ -39,24 +35,17 @@ type pack struct {
 	partial     []float64
 }
 
-// clampedSlots lists the clamps that are due at the same times.
-type clampedSlots struct {
-	slots  []int
-	clamps []control.Clamp
-	set    bool // in the rule's bounds
+// troupe lists the slots whose controllers act at the same times.
+type troupe struct {
+	slots    []int
+	scripts  []script
+	due, set uint64 // the cues of this step, and those that are in the rule
 }
 
 // packable reports whether the kernels can step n in a lane.
 func packable(n *Network) bool {
-	if n.variety != nil || n.wiring.links != nil || n.driving != nil || fewestLanes(n) > kernel.Lanes ||
-		n.size*kernel.Lanes > maxValues/(4+pastInPack(n)) {
-		return false
-	}
-	if n.steering == nil {
-		return true
-	}
-	clamp, clamped := n.steering.controller.(control.Clamp)
-	return clamped && clamp.Limit > 0 || is[control.DelayFeedback](n.steering.controller)
+	return n.plain() && n.steering.scripted() && n.driving == nil && fewestLanes(n) <= kernel.Lanes &&
+		n.size*kernel.Lanes <= maxValues/(4+pastInPack(n))
 }
 
 // pastInPack returns the number of output vectors that a pack keeps for n.
@@ -80,13 +69,12 @@ func (b *Batch) newPack(lanes []int) *pack {
 	p := &pack{
 		lanes: lanes, wiring: first.wiring, time: first.time, rule: kernel.NewLaneRule(), delay: first.steering.delay(),
 		neurons: kernel.LaneNeurons{Eta: rows(first.size), Zeta: rows(first.size), Bias: rows(first.size), X: rows(first.size)},
-		clamps:  map[int]*clampedSlots{},
 	}
 	if slots := pastInPack(first); slots > 0 {
 		p.outputs = history{data: rows(slots * first.size), width: len(p.neurons.X), slots: slots, known: first.outputs.known}
 		p.neurons.X = p.outputs.at(0)
 	}
-	p.neurons.Sources = p.neurons.X
+	p.neurons.Sources, p.neurons.Delayed = p.neurons.X, p.neurons.X
 	if p.wiring.lowRank() {
 		p.neurons.Sources = rows(p.wiring.Read.Rows)
 	}
@@ -112,20 +100,15 @@ func (b *Batch) newPack(lanes []int) *pack {
 
 // steer puts a slot under its network's controller.
 func (p *pack) steer(slot int, s *steering) {
-	p.rule.Eta.Set(slot, math.Inf(1))
-	p.rule.Zeta.Set(slot, math.Inf(1))
-	if s == nil {
+	if p.rule.Steer(slot, kernel.Unsteered()); s == nil {
 		return
 	}
-	p.steered = true
-	switch c := s.controller.(type) {
-	case control.DelayFeedback:
-		p.rule.InputGain[slot], p.rule.InputDecay[slot] = c.Gain, c.Decay
-	case control.Clamp:
-		every := cmp.Or(c.Every, 1)
-		group := cmp.Or(p.clamps[every], &clampedSlots{})
-		group.slots, group.clamps, p.clamps[every] = append(group.slots, slot), append(group.clamps, c), group
+	k := slices.IndexFunc(p.troupes, func(t troupe) bool { return t.scripts[0].sameTimes(s.script) })
+	if k < 0 {
+		k, p.troupes = len(p.troupes), append(p.troupes, troupe{})
 	}
+	t := &p.troupes[k]
+	t.slots, t.scripts = append(t.slots, slot), append(t.scripts, s.script)
 }
 
 // eachRow calls f on all that changes in a network, and on its rows in the pack.
@@ -155,14 +138,21 @@ func (p *pack) stateTo(dst []float64, slot int) {
 	}
 }
 
+func (p *pack) advance(steps int) {
+	// Only the last outputs are remembered, so if no others are read, the rest go in one place.
+	inPlace := p.delay == 0 && (p.schedule.order.asynchronous || p.wiring.lowRank())
+	for ; steps > 0; steps-- {
+		if p.outputs.slots > 0 && (steps <= p.outputs.slots || !inPlace) {
+			p.turn()
+		}
+		p.step()
+	}
+}
+
 func (p *pack) step() {
 	update, asynchronous := kernel.UpdateLanes, p.schedule.order.asynchronous
-	if p.outputs.slots > 0 {
-		p.turn()
-	}
-	if p.time++; p.steered {
+	if p.time++; p.cue() {
 		update = kernel.SteerLanes
-		p.setBounds()
 	}
 	if asynchronous {
 		update(p.rule, &p.neurons, &p.wiring.Wiring, p.schedule.draw())
@@ -197,25 +187,23 @@ func (p *pack) turn() {
 	}
 }
 
-// setBounds puts in the clamps that are due at this time, and lifts the others.
-func (p *pack) setBounds() {
-	for every, group := range p.clamps {
-		due := p.time%every == 0
-		if due == group.set {
-			continue
-		}
-		group.set = due
-		for k, c := range group.clamps {
-			bounds, limit := &p.rule.Zeta, math.Inf(1)
-			if c.Variable == control.Eta {
-				bounds = &p.rule.Eta
+// cue puts in the rule what the controllers do in this step, or reports that they do nothing.
+func (p *pack) cue() (steered bool) {
+	steered = p.neurons.Input != nil
+	for k := range p.troupes {
+		t := &p.troupes[k]
+		t.due = t.scripts[0].due(p.time)
+		steered = steered || t.due != 0
+	}
+	for k := 0; steered && k < len(p.troupes); k++ {
+		if t := &p.troupes[k]; t.set != t.due {
+			t.set = t.due
+			for i, slot := range t.slots {
+				p.rule.Steer(slot, t.scripts[i].steering(t.due))
 			}
-			if due {
-				limit = c.Limit
-			}
-			bounds.Set(group.slots[k], limit)
 		}
 	}
+	return steered
 }
 
 // sumOverlaps is wiring.sumSources in every lane.

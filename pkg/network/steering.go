@@ -15,6 +15,9 @@ import (
 type steering struct {
 	controller control.Controller
 	layout     control.Layout
+	script     script // nil unless the kernels can stand in for the controller
+	cues       uint64 // those of the script that cued holds
+	cued       kernel.Steering
 	size       int
 	rows       kernel.Matrix // the input, if there is one, then the memory
 	update     control.Update
@@ -44,7 +47,7 @@ func newSteering(c control.Controller, n int) (*steering, error) {
 		check.NonNegative("the controller's Transient", layout.Transient)); err != nil {
 		return nil, err
 	}
-	return (&steering{controller: c, layout: layout, size: n}).blank(), nil
+	return (&steering{controller: c, layout: layout, script: scriptOf(c), size: n}).blank(), nil
 }
 
 // blank returns the same controller with a state of zeros.
@@ -52,7 +55,8 @@ func (s *steering) blank() *steering {
 	if s == nil {
 		return nil
 	}
-	b := &steering{controller: s.controller, layout: s.layout, size: s.size, rows: kernel.NewMatrix(s.rowCount(), s.size)}
+	b := &steering{controller: s.controller, layout: s.layout, script: s.script, cued: kernel.Unsteered(), size: s.size}
+	b.rows = kernel.NewMatrix(s.rowCount(), s.size)
 	for k := range s.rowCount() {
 		if row := b.rows.Row(k)[:s.size]; k == 0 && s.layout.Input {
 			b.update.Input = row
@@ -127,6 +131,33 @@ func (s *steering) rowCount() int {
 		return s.layout.Memory + 1
 	}
 	return s.layout.Memory
+}
+
+// scripted reports whether the kernels can do all that the controller does.
+func (s *steering) scripted() bool { return s == nil || s.script != nil && s.perturbation == nil }
+
+// at returns what a script does in the step that ends at that time.
+func (s *steering) at(time int) *kernel.Steering {
+	if s == nil {
+		return nil
+	}
+	if due := s.script.due(time); due != s.cues {
+		s.cues, s.cued = due, s.script.steering(due)
+	}
+	return &s.cued
+}
+
+// lasts returns for how many steps, up to most, the script goes on as at last said,
+// from the one that ends at that time.
+func (s *steering) lasts(time, most int) int {
+	if s == nil {
+		return most
+	}
+	steps := 1
+	for steps < most && s.script.due(time+steps) == s.cues {
+		steps++
+	}
+	return steps
 }
 
 func (s *steering) delay() int {

@@ -2,24 +2,19 @@ package network
 
 import "example.org/itinera/pkg/internal/kernel"
 
-const (
-	// tidyEvery is the interval at which negligible values are flushed and the
-	// running overlaps are summed afresh. It goes by the clock, so that single
-	// steps, bulk steps and lanes agree.
-	tidyEvery = 256
-	// tileNeurons is how many neurons a synchronous step takes at a time: few
-	// enough to stay in the first-level cache from one kernel to the next, and
-	// whole rounds of each one's widest loop.
-	tileNeurons = 480
-)
+// tidyEvery is the interval at which negligible values are flushed and the running
+// overlaps are summed afresh. It goes by the clock, so that single steps, bulk steps
+// and lanes agree.
+const tidyEvery = 256
 
 // Step advances the network by one time step.
 func (n *Network) Step() {
 	switch {
 	case n.size == 0:
 		return
-	case n.schedule.order.asynchronous && n.fused():
-		n.updateFree(n.beginPicks(), n.schedule.draw(), nil)
+	case n.schedule.order.asynchronous && n.plain() && n.steering == nil:
+		x := n.beginPicks()
+		kernel.UpdateAlone(&n.rule, &n.neurons, x, n.sources(x), &n.wiring.Wiring, n.schedule.draw())
 	case n.schedule.order.asynchronous:
 		x := n.beginPicks()
 		fed, sources := n.feedAll(x)
@@ -30,8 +25,10 @@ func (n *Network) Step() {
 			}
 		}
 	case n.fused():
-		x := n.outputs.at(0)
-		n.stepFree(x, n.outputs.turn())
+		var s kernel.Stepper
+		n.ready(&s)
+		x, delayed := n.outputs.at(0), n.outputs.at(n.steering.delay())
+		s.Step(x, n.outputs.turn(), delayed, n.steering.at(n.time+1), 1)
 	default:
 		n.stepInStages()
 	}
@@ -41,21 +38,50 @@ func (n *Network) Step() {
 // Advance takes that many steps, with the same result as calls of Step. It
 // cannot be cancelled and looks for no divergence; dyn.Advance does both.
 func (n *Network) Advance(steps int) {
-	if n.size > 0 && n.fused() && !n.schedule.order.asynchronous {
-		// Only the last outputs are remembered, so the rest go in one place.
-		for x := n.outputs.at(0); steps > n.outputs.slots; steps-- {
-			n.stepFree(x, x)
-			n.finishStep()
-		}
+	if steps > n.outputs.slots && n.size > 0 && n.fused() && n.driving == nil {
+		steps = n.advanceFused(steps)
 	}
 	for range steps {
 		n.Step()
 	}
 }
 
-// fused reports whether the kernels can take a whole step by themselves: the
-// network is free, has no links, and its neurons are identical and logistic.
-func (n *Network) fused() bool { return n.steering == nil && n.variety == nil && n.wiring.links == nil }
+// advanceFused takes all steps but the last, whose outputs are remembered, and returns
+// their number. Each step writes over the oldest outputs that it needs, so that few are
+// in the cache. After a round of that they are in order again.
+func (n *Network) advanceFused(steps int) (left int) {
+	var s kernel.Stepper
+	n.ready(&s)
+	h, delay := &n.outputs, n.steering.delay()
+	round := delay + 1
+	if !n.wiring.lowRank() {
+		round = max(round, 2)
+	}
+	for x := h.at(0); steps >= h.slots+round; {
+		for age := round - 1; age >= 0; age-- {
+			next, delayed, steering, alike := h.at(age), x, n.steering.at(n.time+1), 1
+			if delay > 0 {
+				delayed = next
+			}
+			if round == 1 {
+				alike = n.steering.lasts(n.time+1, min(steps-h.slots, tidyEvery-n.time%tidyEvery))
+			}
+			s.Step(x, next, delayed, steering, alike)
+			n.time += alike - 1
+			n.finishStep()
+			x, steps = next, steps-alike
+		}
+	}
+	return steps
+}
+
+// plain reports whether the network has no links, and identical logistic neurons.
+func (n *Network) plain() bool { return n.variety == nil && n.wiring.links == nil }
+
+// fused reports whether the kernels can take a whole synchronous step by themselves.
+func (n *Network) fused() bool {
+	return !n.schedule.order.asynchronous && n.plain() && n.steering.scripted()
+}
 
 // sources returns what the rows of the wiring's Write multiply.
 func (n *Network) sources(x []float64) []float64 {
@@ -65,24 +91,13 @@ func (n *Network) sources(x []float64) []float64 {
 	return x
 }
 
-// stepFree takes a synchronous step from outputs x to next, which may be the same.
-func (n *Network) stepFree(x, next []float64) {
-	w, v := n.wiring, &n.neurons
-	tile := len(x)
-	if w.lowRank() {
-		tile = tileNeurons
+// ready prepares the kernels for synchronous steps, until a parameter or the controller changes.
+func (n *Network) ready(s *kernel.Stepper) {
+	var input []float64
+	if n.steering.rowCount() > 0 {
+		input = n.steering.rows.Data
 	}
-	sources := n.sources(x)
-	for lo := 0; lo < len(x); lo += tile {
-		hi := min(lo+tile, len(x))
-		kernel.Integrate(&n.rule, v, x, &w.Write, sources, lo, hi)
-		kernel.Activate(next[lo:hi], v.Eta[lo:], v.Zeta[lo:], n.rule.Gain)
-		if hi < len(x) {
-			kernel.Project(nil, n.partial, &w.Read, lo, next[lo:hi])
-		} else if w.lowRank() {
-			kernel.Project(n.overlaps, n.partial, &w.Read, lo, next[lo:hi])
-		}
-	}
+	s.Init(&n.rule, &n.neurons, &n.wiring.Wiring, n.overlaps, n.partial, input)
 }
 
 // stepInStages takes a synchronous step of any network.
@@ -103,11 +118,6 @@ func (n *Network) beginPicks() []float64 {
 	x := n.outputs.turn()
 	copy(x, before)
 	return x
-}
-
-// updateFree advances the picked neurons in turn, and notes their slopes if asked.
-func (n *Network) updateFree(x []float64, picks []int32, slopes []float64) {
-	kernel.UpdateAlone(&n.rule, &n.neurons, x, n.sources(x), &n.wiring.Wiring, picks, slopes)
 }
 
 // update advances neuron i alone, in any network. It takes the results of feedAll.

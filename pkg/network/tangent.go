@@ -133,10 +133,13 @@ func (t *tangent) Advance(vectors *mat.Dense, steps int) {
 		if t.net.driving != nil && t.scale != t.net.rule.Scale {
 			t.scaleWeights()
 		}
-		if t.net.schedule.order.asynchronous {
-			t.stepAsynchronous()
-		} else {
+		switch n := t.net; {
+		case !n.schedule.order.asynchronous:
 			t.stepSynchronous()
+		case n.plain() && n.steering == nil:
+			t.stepAsynchronousFree()
+		default:
+			t.stepAsynchronous()
 		}
 	}
 	t.out(vectors)
@@ -191,9 +194,30 @@ func (t *tangent) attach(v kernel.Matrix) {
 func (t *tangent) findActive() {
 	n := t.net
 	t.reset()
-	for i := range n.size {
-		if (n.variety != nil || !kernel.Saturated(n.potential(i), n.rule.Gain)) && !n.schedule.isWaiting(i) {
-			t.add(i, n.slope(i))
+	if n.variety != nil {
+		for i := range n.size {
+			if !n.schedule.isWaiting(i) {
+				t.add(i, n.slope(i))
+			}
+		}
+		return
+	}
+	t.findSlopes()
+	t.addAll(t.allSlopes[:n.size])
+}
+
+// findSlopes sets allSlopes, for identical logistic neurons.
+func (t *tangent) findSlopes() {
+	n, slopes := t.net, t.allSlopes
+	a, b := n.neurons.Eta, n.neurons.Zeta
+	if n.steering != nil && n.steering.layout.Input {
+		kernel.Combine(slopes, 1, a, 1, b)
+		a, b = slopes, n.steering.rows.Row(0)
+	}
+	kernel.Slopes(slopes, a, b, n.rule.Gain, n.epsilon)
+	for i, waiting := range n.schedule.waiting {
+		if waiting {
+			slopes[i] = 0
 		}
 	}
 }
@@ -290,47 +314,58 @@ func decayRows(m kernel.Matrix, factors []float64, shared float64) float64 {
 	return 1
 }
 
-func (t *tangent) stepAsynchronous() {
+// push returns the kernels' view of an asynchronous step.
+func (t *tangent) push() kernel.Push {
 	n := t.net
-	t.perturbOutputs()
 	push := kernel.Push{
 		Rule: &n.rule, Self: n.wiring.Self, FanIn: t.fanIn,
 		Eta: t.eta, Zeta: t.zeta, Input: t.input, Outputs: t.outputs, Sources: t.fed,
 	}
+	if n.wiring.lowRank() {
+		if push.Sources = t.sources; n.feeding() == nil {
+			push.Signs = t.weights
+		}
+	}
+	return push
+}
+
+// stepAsynchronousFree is stepAsynchronous for a plain network with no controller.
+func (t *tangent) stepAsynchronousFree() {
+	n, push := t.net, t.push()
+	t.findSlopes()
+	if push.Begin(t.allSlopes); n.wiring.lowRank() {
+		kernel.Multiply(t.sources, 0, t.weights.Transposed(), t.outputs)
+	}
+	x := n.beginPicks()
+	push.Picks(&n.neurons, x, n.sources(x), &n.wiring.Wiring, n.schedule.draw(), n.epsilon)
+	n.finishStep()
+}
+
+func (t *tangent) stepAsynchronous() {
+	n, push := t.net, t.push()
+	t.perturbOutputs()
 	x, picks, feeding := n.beginPicks(), n.schedule.draw(), n.feeding() != nil
 	if feeding {
 		t.perturbFed(0, n.size, x, true)
 	}
 	if n.wiring.lowRank() {
-		if push.Sources = t.sources; !feeding {
-			push.Signs = t.weights
-		}
 		t.send(t.sources, 0)
 	}
-	if n.fused() {
-		slopes := t.slopes[:len(picks)] // perturbOutputs is done with them
-		n.updateFree(x, picks, slopes)
-		for k, i := range picks {
-			push.Neuron(int(i))
-			push.Output(int(i), slopes[k]/n.epsilon)
+	push.Rule = &t.rule
+	fed, sources := n.feedAll(x)
+	for _, pick := range picks {
+		i := int(pick)
+		t.rule = n.ruleOf(i)
+		if push.Neuron(i); n.wiring.links != nil {
+			n.wiring.links.AddRowProduct(t.eta.Row(i), n.rule.Scale, i, &t.fed)
 		}
-	} else {
-		push.Rule = &t.rule
-		fed, sources := n.feedAll(x)
-		for _, pick := range picks {
-			i := int(pick)
-			t.rule = n.ruleOf(i)
-			if push.Neuron(i); n.wiring.links != nil {
-				n.wiring.links.AddRowProduct(t.eta.Row(i), n.rule.Scale, i, &t.fed)
-			}
-			if feeding {
-				t.feedSelf(i, i+1)
-			}
-			n.update(i, x, fed, sources)
-			if push.Output(i, n.slope(i)); feeding {
-				t.perturbFedOne(i, x)
-				n.feedOne(i, x)
-			}
+		if feeding {
+			t.feedSelf(i, i+1)
+		}
+		n.update(i, x, fed, sources)
+		if push.Output(i, n.slope(i)); feeding {
+			t.perturbFedOne(i, x)
+			n.feedOne(i, x)
 		}
 	}
 	n.finishStep()

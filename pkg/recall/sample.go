@@ -249,7 +249,7 @@ func finiteOutputs(src source, step int) ([]float64, error) {
 }
 
 func divergence(x []float64, step int) error {
-	if i := slices.IndexFunc(x, func(v float64) bool { return !check.IsFinite(v) }); i >= 0 {
+	if i := check.FirstNotFinite(x); i >= 0 {
 		return fmt.Errorf("recall: the outputs: %w", &dyn.DivergenceError{Step: step, Coordinate: i, Value: x[i]})
 	}
 	return nil

@@ -176,7 +176,7 @@ func (src source) failure(lane, step int, projection float64) error {
 		return fmt.Errorf("recall: the system has %d outputs at step %d, but had %d at first", len(x), step, src.size)
 	}
 	cause := &dyn.DivergenceError{Step: step, Value: projection}
-	if i := slices.IndexFunc(x, func(v float64) bool { return !check.IsFinite(v) }); i >= 0 {
+	if i := check.FirstNotFinite(x); i >= 0 {
 		cause.Coordinate, cause.Value = i, x[i]
 	}
 	if src.lanes > 1 {

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -21,12 +23,18 @@ func Finite(field string, v float64) error {
 	return nil
 }
 
+// FirstNotFinite returns the index of the first NaN or infinity, or -1.
+func FirstNotFinite(values []float64) int {
+	if len(values) >= 8 && IsFinite(floats.Sum(values)) { // which is several times as quick
+		return -1
+	}
+	return slices.IndexFunc(values, func(v float64) bool { return !IsFinite(v) })
+}
+
 // AllFinite refuses a slice that holds NaN or infinity.
 func AllFinite(field string, values []float64) error {
-	for i, v := range values {
-		if !IsFinite(v) {
-			return Finite(fmt.Sprintf("%s[%d]", field, i), v)
-		}
+	if i := FirstNotFinite(values); i >= 0 {
+		return Finite(fmt.Sprintf("%s[%d]", field, i), values[i])
 	}
 	return nil
 }

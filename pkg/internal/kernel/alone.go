@@ -35,21 +35,24 @@ func (w *Wiring) Spread(i int, dx float64, sources []float64) {
 }
 
 // UpdateAlone updates the picked neurons of one network, one after another. Each
-// pick must be a neuron of n. Unless slopes is nil, it gets x(1-x) after each.
-func UpdateAlone(r *Rule, n *Neurons, x, sources []float64, w *Wiring, picks []int32, slopes []float64) {
+// pick must be a neuron of n.
+func UpdateAlone(r *Rule, n *Neurons, x, sources []float64, w *Wiring, picks []int32) {
 	if active != Go {
 		size := len(x)
 		updateAlone(&r.Kf, first(n.Eta, size), first(n.Zeta, size), first(n.Bias, size), &x[0], first(sources, w.Write.Rows),
-			first(w.Write.Data, 1), first(w.Read.Data, 1), first(w.Self, size), first(slopes, len(picks)), w.Write.Rows, &picks[0], len(picks))
+			first(w.Write.Data, 1), first(w.Read.Data, 1), first(w.Self, size), w.Write.Rows, &picks[0], len(picks))
 		return
 	}
-	for k, pick := range picks {
-		i := int(pick)
-		n.Eta[i], n.Zeta[i] = r.Integrate(n.Eta[i], n.Zeta[i], w.Field(i, x[i], sources), x[i], n.Bias[i])
-		next, slope := OutputSlope(n.Eta[i]+n.Zeta[i], r.Gain)
-		w.Spread(i, next-x[i], sources)
-		if x[i] = next; slopes != nil {
-			slopes[k] = slope
-		}
+	for _, i := range picks {
+		updateOne(r, n, x, sources, w, int(i))
 	}
+}
+
+// updateOne updates neuron i, and returns its new x(1-x).
+func updateOne(r *Rule, n *Neurons, x, sources []float64, w *Wiring, i int) float64 {
+	n.Eta[i], n.Zeta[i] = r.Integrate(n.Eta[i], n.Zeta[i], w.Field(i, x[i], sources), x[i], n.Bias[i])
+	next, slope := OutputSlope(n.Eta[i]+n.Zeta[i], r.Gain)
+	w.Spread(i, next-x[i], sources)
+	x[i] = next
+	return slope
 }

@@ -22,6 +22,14 @@ func integrate(rule *float64, eta *float64, zeta *float64, bias *float64, self *
 	integrateAVX2(rule, eta, zeta, bias, self, x, panel, sources, rows, lo, hi)
 }
 
+func update(fields *int) {
+	if active == AVX512 {
+		updateAVX512(fields)
+		return
+	}
+	updateAVX2(fields)
+}
+
 func projectCoded(sums *float64, partial *float64, panel *uint16, table *float64, x *float64, rows int, n int) {
 	if active == AVX512 {
 		projectCodedAVX512(sums, partial, panel, table, x, rows, n)
@@ -38,6 +46,14 @@ func integrateCoded(rule *float64, eta *float64, zeta *float64, bias *float64, s
 	integrateCodedAVX2(rule, eta, zeta, bias, self, x, panel, table, sources, rows, lo, hi)
 }
 
+func updateCoded(fields *int) {
+	if active == AVX512 {
+		updateCodedAVX512(fields)
+		return
+	}
+	updateCodedAVX2(fields)
+}
+
 func activate(x *float64, a *float64, b *float64, gain float64, n int) {
 	if active == AVX512 {
 		activateAVX512(x, a, b, gain, n)
@@ -52,6 +68,14 @@ func activateTanh(x *float64, a *float64, b *float64, gain float64, n int) {
 		return
 	}
 	activateTanhAVX2(x, a, b, gain, n)
+}
+
+func slopes(x *float64, a *float64, b *float64, gain float64, n int, epsilon float64) {
+	if active == AVX512 {
+		slopesAVX512(x, a, b, gain, n, epsilon)
+		return
+	}
+	slopesAVX2(x, a, b, gain, n, epsilon)
 }
 
 func updateLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int) {
@@ -92,6 +116,14 @@ func multiplyAdd(dst *float64, a *float64, x *float64, y *float64, n int) {
 		return
 	}
 	multiplyAddAVX2(dst, a, x, y, n)
+}
+
+func gatherRows(dst *float64, from *float64, listed *int, factors *float64, rows int, cols int, stride int, fromStride int) {
+	if active == AVX512 {
+		gatherRowsAVX512(dst, from, listed, factors, rows, cols, stride, fromStride)
+		return
+	}
+	gatherRowsAVX2(dst, from, listed, factors, rows, cols, stride, fromStride)
 }
 
 func multiply(c *float64, beta float64, a *float64, b *float64, cStride int, aRowStride int, aColStride int, bStride int, rows int, cols int, depth int) {
@@ -150,6 +182,22 @@ func pushOutput(eta *float64, zeta *float64, input *float64, dx *float64, weight
 	pushOutputAVX2(eta, zeta, input, dx, weights, sources, rows, n, slope)
 }
 
+func pushPicks(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, dEta *float64, dZeta *float64, dx *float64, dSources *float64, fanIn *float64, signs *float64, cols int, stride int, fanStride int, epsilon float64) {
+	if active == AVX512 {
+		pushPicksAVX512(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n, dEta, dZeta, dx, dSources, fanIn, signs, cols, stride, fanStride, epsilon)
+		return
+	}
+	pushPicksAVX2(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n, dEta, dZeta, dx, dSources, fanIn, signs, cols, stride, fanStride, epsilon)
+}
+
+func perturbOutputs(dx *float64, eta *float64, zeta *float64, slopes *float64, rows int, cols int, stride int) {
+	if active == AVX512 {
+		perturbOutputsAVX512(dx, eta, zeta, slopes, rows, cols, stride)
+		return
+	}
+	perturbOutputsAVX2(dx, eta, zeta, slopes, rows, cols, stride)
+}
+
 func within(values *float64, lower *float64, upper *float64, n int) uint64 {
 	if active == AVX512 {
 		return withinAVX512(values, lower, upper, n)
@@ -165,8 +213,8 @@ func sparseRow(dst *float64, scale float64, x *float64, cols *int32, values *flo
 	sparseRowAVX2(dst, scale, x, cols, values, length, stride, n)
 }
 
-func updateAlone(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, slopes *float64, rows int, picks *int32, n int) {
-	updateAloneAVX2(rule, eta, zeta, bias, x, sources, write, read, self, slopes, rows, picks, n)
+func updateAlone(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int) {
+	updateAloneAVX2(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n)
 }
 
 func sparseProduct(dst *float64, scale float64, x *float64, cols *int32, values *float64, order *int32, depths *int32, blocks int) {

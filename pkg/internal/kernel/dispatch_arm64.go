@@ -13,16 +13,25 @@ func project(sums *float64, partial *float64, panel *float64, x *float64, rows i
 func integrate(rule *float64, eta *float64, zeta *float64, bias *float64, self *float64, x *float64, panel *float64, sources *float64, rows int, lo int, hi int)
 
 //go:noescape
+func update(fields *int)
+
+//go:noescape
 func projectCoded(sums *float64, partial *float64, panel *uint16, table *float64, x *float64, rows int, n int)
 
 //go:noescape
 func integrateCoded(rule *float64, eta *float64, zeta *float64, bias *float64, self *float64, x *float64, panel *uint16, table *float64, sources *float64, rows int, lo int, hi int)
 
 //go:noescape
+func updateCoded(fields *int)
+
+//go:noescape
 func activate(x *float64, a *float64, b *float64, gain float64, n int)
 
 //go:noescape
 func activateTanh(x *float64, a *float64, b *float64, gain float64, n int)
+
+//go:noescape
+func slopes(x *float64, a *float64, b *float64, gain float64, n int, epsilon float64)
 
 //go:noescape
 func updateLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
@@ -38,6 +47,9 @@ func combine(dst *float64, a float64, x *float64, b float64, y *float64, n int)
 
 //go:noescape
 func multiplyAdd(dst *float64, a *float64, x *float64, y *float64, n int)
+
+//go:noescape
+func gatherRows(dst *float64, from *float64, listed *int, factors *float64, rows int, cols int, stride int, fromStride int)
 
 //go:noescape
 func multiply(c *float64, beta float64, a *float64, b *float64, cStride int, aRowStride int, aColStride int, bStride int, rows int, cols int, depth int)
@@ -61,13 +73,19 @@ func pushNeuron(eta *float64, zeta *float64, dx *float64, weights *float64, sour
 func pushOutput(eta *float64, zeta *float64, input *float64, dx *float64, weights *float64, sources *float64, rows int, n int, slope float64)
 
 //go:noescape
+func pushPicks(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, dEta *float64, dZeta *float64, dx *float64, dSources *float64, fanIn *float64, signs *float64, cols int, stride int, fanStride int, epsilon float64)
+
+//go:noescape
+func perturbOutputs(dx *float64, eta *float64, zeta *float64, slopes *float64, rows int, cols int, stride int)
+
+//go:noescape
 func within(values *float64, lower *float64, upper *float64, n int) uint64
 
 //go:noescape
 func sparseRow(dst *float64, scale float64, x *float64, cols *int32, values *float64, length int, stride int, n int)
 
 //go:noescape
-func updateAlone(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, slopes *float64, rows int, picks *int32, n int)
+func updateAlone(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
 
 //go:noescape
 func sparseProduct(dst *float64, scale float64, x *float64, cols *int32, values *float64, order *int32, depths *int32, blocks int)

@@ -14,6 +14,10 @@ func integrate(rule *float64, eta *float64, zeta *float64, bias *float64, self *
 	panic("kernel: no assembly on this platform")
 }
 
+func update(fields *int) {
+	panic("kernel: no assembly on this platform")
+}
+
 func projectCoded(sums *float64, partial *float64, panel *uint16, table *float64, x *float64, rows int, n int) {
 	panic("kernel: no assembly on this platform")
 }
@@ -22,11 +26,19 @@ func integrateCoded(rule *float64, eta *float64, zeta *float64, bias *float64, s
 	panic("kernel: no assembly on this platform")
 }
 
+func updateCoded(fields *int) {
+	panic("kernel: no assembly on this platform")
+}
+
 func activate(x *float64, a *float64, b *float64, gain float64, n int) {
 	panic("kernel: no assembly on this platform")
 }
 
 func activateTanh(x *float64, a *float64, b *float64, gain float64, n int) {
+	panic("kernel: no assembly on this platform")
+}
+
+func slopes(x *float64, a *float64, b *float64, gain float64, n int, epsilon float64) {
 	panic("kernel: no assembly on this platform")
 }
 
@@ -47,6 +59,10 @@ func combine(dst *float64, a float64, x *float64, b float64, y *float64, n int) 
 }
 
 func multiplyAdd(dst *float64, a *float64, x *float64, y *float64, n int) {
+	panic("kernel: no assembly on this platform")
+}
+
+func gatherRows(dst *float64, from *float64, listed *int, factors *float64, rows int, cols int, stride int, fromStride int) {
 	panic("kernel: no assembly on this platform")
 }
 
@@ -78,6 +94,14 @@ func pushOutput(eta *float64, zeta *float64, input *float64, dx *float64, weight
 	panic("kernel: no assembly on this platform")
 }
 
+func pushPicks(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, dEta *float64, dZeta *float64, dx *float64, dSources *float64, fanIn *float64, signs *float64, cols int, stride int, fanStride int, epsilon float64) {
+	panic("kernel: no assembly on this platform")
+}
+
+func perturbOutputs(dx *float64, eta *float64, zeta *float64, slopes *float64, rows int, cols int, stride int) {
+	panic("kernel: no assembly on this platform")
+}
+
 func within(values *float64, lower *float64, upper *float64, n int) uint64 {
 	panic("kernel: no assembly on this platform")
 }
@@ -86,7 +110,7 @@ func sparseRow(dst *float64, scale float64, x *float64, cols *int32, values *flo
 	panic("kernel: no assembly on this platform")
 }
 
-func updateAlone(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, slopes *float64, rows int, picks *int32, n int) {
+func updateAlone(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int) {
 	panic("kernel: no assembly on this platform")
 }
 

@@ -76,6 +76,10 @@ func (d *draws) wiring(n int, x []float64) (w *Wiring, sources []float64, picks 
 	return &Wiring{*d.panel(p, Pad(n), true), *d.panel(p, Pad(n), false), d.sometimes(n)}, d.values(p * len(x) / n), picks
 }
 
+func (d *draws) steering() Steering {
+	return Steering{1 / float64(d.IntN(3)), 1 / float64(d.IntN(3)), d.Uniform(-1, 1), d.Uniform(-1, 1)}
+}
+
 func (d *draws) matrix(rows, cols int) Matrix {
 	stride := cols + Block*d.IntN(2)
 	return Matrix{rows, cols, stride, d.values(rows * stride)}
@@ -84,14 +88,14 @@ func (d *draws) matrix(rows, cols int) Matrix {
 // Each case draws operands of random sizes, runs a kernel, and returns all that it may have changed.
 var kernelCases = map[string]func(d *draws) []float64{
 	"Project": func(d *draws) []float64 {
-		rows, n := d.size(15), Block*d.size(9)
+		rows, n := d.size(25), Block*d.size(9)
 		sums, partial := d.sometimes(rows), d.values(rows*Block)
 		Project(sums, partial, d.panel(rows, n+Block, true), Block*d.IntN(2), d.values(n))
 		return slices.Concat(sums, partial)
 	},
 	"Integrate": func(d *draws) []float64 {
 		rows, lo := d.size(9), Block*d.IntN(3)
-		hi := lo + Block*d.size(11)
+		hi := lo + Block*d.size(20)
 		n, p := hi+Block*d.IntN(2), d.values(5)
 		v := Neurons{d.values(n), d.values(n), d.values(n), d.sometimes(n)}
 		Integrate(&Rule{p[0], p[1], p[2], p[3], p[4]}, &v, d.values(n), d.panel(rows, n, d.IntN(2) == 0), d.values(rows), lo, hi)
@@ -99,8 +103,9 @@ var kernelCases = map[string]func(d *draws) []float64{
 	},
 	"Activate": func(d *draws) []float64 {
 		n := Block * d.size(16)
-		x := d.values(n + Block)
-		Activate(x[:n], d.values(n), d.values(n), -60)
+		x, a := d.values(n+Block), d.values(n)
+		a[0], a[1], a[2], a[3] = math.NaN(), math.Inf(1), math.Inf(-1), -1e300
+		Activate(x[:n], a, d.values(n), -60)
 		return x
 	},
 	"ActivateTanh": func(d *draws) []float64 {
@@ -149,11 +154,9 @@ var kernelCases = map[string]func(d *draws) []float64{
 	"SteerLanes": func(d *draws) []float64 {
 		n, rule := d.size(20), NewLaneRule()
 		for lane := range Lanes {
-			p := d.values(7)
+			p := d.values(5)
 			rule.Set(lane, Rule{p[0], p[1], p[2], p[3], 50 * p[4]})
-			rule.Eta.Set(lane, 1/float64(d.IntN(4)))
-			rule.Zeta.Set(lane, 1/float64(d.IntN(4)))
-			rule.InputGain[lane], rule.InputDecay[lane] = p[5], p[6]
+			rule.Steer(lane, d.steering())
 		}
 		rows := func() []float64 { return d.values(n * Lanes) }
 		v := LaneNeurons{Eta: rows(), Zeta: rows(), Bias: rows(), X: rows(), Input: d.sometimes(n * Lanes), Delayed: rows()}
@@ -173,9 +176,54 @@ var kernelCases = map[string]func(d *draws) []float64{
 		n, p := Block*d.size(3), d.values(5)
 		v, x := Neurons{Eta: d.values(n), Zeta: d.values(n), Bias: d.values(n)}, d.values(n)
 		w, sources, picks := d.wiring(n, x)
-		slopes := d.sometimes(len(picks))
-		UpdateAlone(&Rule{p[0], p[1], p[2], p[3], 99 * p[4]}, &v, x, sources, w, picks, slopes)
-		return slices.Concat(v.Eta, v.Zeta, x, sources, slopes)
+		UpdateAlone(&Rule{p[0], p[1], p[2], p[3], 99 * p[4]}, &v, x, sources, w, picks)
+		return slices.Concat(v.Eta, v.Zeta, x, sources)
+	},
+	"Push.Picks": func(d *draws) []float64 {
+		n, cols, p := Block*d.size(3), Block*d.size(9), d.values(5)
+		v, x := Neurons{Eta: d.values(n), Zeta: d.values(n), Bias: d.values(n)}, d.values(n)
+		w, sources, picks := d.wiring(n, x)
+		rows, vectors := w.Write.Rows, d.matrix(2*n, cols)
+		dense := func(rows, cols int) Matrix { return Matrix{rows, cols, cols, d.values(rows * cols)} }
+		push := Push{
+			Rule: &Rule{p[0], p[1], p[2], p[3], 99 * p[4]}, Self: w.Self, FanIn: dense(n, rows),
+			Eta: vectors.Slice(0, n), Zeta: vectors.Slice(n, n), Outputs: dense(n, cols),
+		}
+		if push.Sources = push.Outputs; w.Read.Rows > 0 {
+			push.Sources, push.Signs = dense(rows, cols), Matrix{n, rows, rows, d.signs(n * rows)}
+		}
+		slopes := make([]float64, n)
+		Slopes(slopes, v.Eta, v.Zeta, -99, 0.3)
+		push.Begin(slopes)
+		push.Picks(&v, x, sources, w, picks, 0.3)
+		return slices.Concat(v.Eta, v.Zeta, x, sources, vectors.Data, push.Outputs.Data, push.Sources.Data)
+	},
+	"Slopes": func(d *draws) []float64 {
+		n := Block * d.size(16)
+		slopes, a, b := d.values(n+Block), d.values(n), d.values(n)
+		a[0], a[1], a[2], a[3], b[3], a[4], b[4] = math.NaN(), math.Inf(1), math.Inf(-1), Saturation/64, 0, -Saturation/64, 0
+		Slopes(slopes[:n], a, b, -64, 0.3)
+		return slopes
+	},
+	"Stepper": func(d *draws) []float64 {
+		n, p := Block*d.size(20)+tile*d.IntN(2), d.values(4)
+		v, x, delayed, input := Neurons{d.values(n), d.values(n), d.values(n), d.sometimes(n)}, d.values(n), d.values(n), d.sometimes(n)
+		w, overlaps, _ := d.wiring(n, x)
+		next := [][]float64{d.values(n), delayed, x}[d.IntN(2+min(w.Read.Rows, 1))]
+		if w.Read.Rows == 0 {
+			overlaps = nil
+		} else if d.IntN(2) == 0 {
+			w.Write = w.Read
+		}
+		v.Eta[d.IntN(n)] = math.Inf(1)
+		steering := new(d.steering())
+		if input == nil && d.IntN(2) == 0 {
+			steering = nil
+		}
+		var s Stepper
+		s.Init(&Rule{p[0], p[1], p[2], p[3], -60}, &v, w, overlaps, make([]float64, Block*w.Read.Rows), input)
+		s.Step(x, next, delayed, steering, d.size(3))
+		return slices.Concat(v.Eta, v.Zeta, x, next, input, overlaps)
 	},
 	"Combine": func(d *draws) []float64 {
 		n := d.size(90)
@@ -183,10 +231,20 @@ var kernelCases = map[string]func(d *draws) []float64{
 		Combine(dst[:n], d.Float64(), d.values(n), d.Float64(), dst)
 		return dst
 	},
+	"Gather": func(d *draws) []float64 {
+		rows, cols := d.size(9), Block*d.size(9)
+		var listed []int
+		for a, skip := 0, d.size(2); a < rows; a++ {
+			listed = append(listed, skip*a+1)
+		}
+		m := d.matrix(rows, cols)
+		m.Gather(d.matrix(2*rows+1, cols), listed, d.sometimes(rows))
+		return m.Data
+	},
 	"Multiply": func(d *draws) []float64 {
 		rows, cols, depth := d.size(20), Block*d.size(8), d.size(12)
 		c := d.matrix(rows, cols)
-		Multiply(c, float64(d.IntN(3))*0.7, d.matrix(rows, depth).Factor(), d.matrix(depth, cols))
+		Multiply(c, []float64{0, 1, 0.7}[d.IntN(3)], d.matrix(rows, depth).Factor(), d.matrix(depth, cols))
 		return c.Data
 	},
 	"Strip": func(d *draws) []float64 {

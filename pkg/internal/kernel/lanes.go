@@ -17,13 +17,11 @@ type LaneRule struct {
 	// The rest is for [SteerLanes].
 	Eta, Zeta             LaneBounds
 	InputGain, InputDecay LaneRow
+	_                     [2]LaneRow // the assembly's work space
 }
 
 // LaneBounds holds the values to which a variable is cut back in each lane.
 type LaneBounds struct{ Lower, Upper LaneRow }
-
-// Set makes one lane's bounds ±limit, which is not 0 and may be infinite.
-func (b *LaneBounds) Set(lane int, limit float64) { b.Lower[lane], b.Upper[lane] = -limit, limit }
 
 // NewLaneRule returns rules of zeros that begin on a cache line.
 func NewLaneRule() *LaneRule {
@@ -36,6 +34,13 @@ func (lr *LaneRule) Set(lane int, r Rule) {
 	lr.MinusAlpha[lane], lr.Gain[lane] = r.MinusAlpha, r.Gain
 }
 
+// Steer gives one lane its steering.
+func (lr *LaneRule) Steer(lane int, s Steering) {
+	lr.Eta.Lower[lane], lr.Eta.Upper[lane] = -s.EtaLimit, s.EtaLimit
+	lr.Zeta.Lower[lane], lr.Zeta.Upper[lane] = -s.ZetaLimit, s.ZetaLimit
+	lr.InputGain[lane], lr.InputDecay[lane] = s.InputGain, s.InputDecay
+}
+
 // LaneNeurons holds networks that share their wiring and their update order.
 // Each slice has Lanes values for each neuron in turn, or for each source.
 type LaneNeurons struct {
@@ -45,7 +50,7 @@ type LaneNeurons struct {
 }
 
 // UpdateLanes updates the picked neurons one after another, in every lane.
-// Each pick must be a neuron of n.
+// Each pick must be a neuron of n, and no source may be −0, as no sum is.
 func UpdateLanes(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32) {
 	if active == Go {
 		updateLanesGo(r, n, w, picks, false)
@@ -57,8 +62,7 @@ func UpdateLanes(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32) {
 		w.Write.Rows, &picks[0], len(picks))
 }
 
-// SteerLanes is [UpdateLanes] under control: η and ζ are cut back to their bounds,
-// and the sigmoid also gets Input, which becomes InputGain·Delayed + InputDecay·Input.
+// SteerLanes is [UpdateLanes] under each lane's [Steering].
 func SteerLanes(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32) {
 	if active == Go {
 		updateLanesGo(r, n, w, picks, true)

@@ -103,6 +103,22 @@ func (m Matrix) Scale(a float64) {
 	}
 }
 
+// Gather sets row a of m to row rows[a] of from, times factors[a] unless that is nil.
+// The rows must ascend.
+func (m Matrix) Gather(from Matrix, rows []int, factors []float64) {
+	if n := len(rows); active != Go && n > 0 {
+		gatherRows(m.Slice(0, n).first(), from.Slice(0, rows[n-1]+1).first(), &rows[0], first(factors, n), n, m.Cols, m.Stride, from.Stride)
+		return
+	}
+	for a, i := range rows {
+		row := m.Row(a)
+		copy(row, from.Row(i))
+		for j := 0; j < len(row) && factors != nil; j++ {
+			row[j] *= factors[a]
+		}
+	}
+}
+
 func (m Matrix) first() *float64 { return first(m.Data, (m.Rows-1)*m.Stride+m.Cols) }
 
 // Factor is the left operand of [Multiply]. Its element (i, k) is
@@ -135,19 +151,15 @@ func Multiply(c Matrix, beta float64, a Factor, b Matrix) {
 		}
 		return
 	}
-	for i := 0; i < c.Rows; {
-		rows := 1
-		for rows < Block && 2*rows <= c.Rows-i {
-			rows *= 2
-		}
-		top := a.Data[i/Block*a.BlockStride+i%Block*a.RowStride:]
+	right, depth := first(b.Data, (b.Rows-1)*b.Stride+c.Cols), (b.Rows-1)*a.ColStride+1
+	for i := 0; i < c.Rows; i += Block {
+		rows, top := min(Block, c.Rows-i), a.Data[i/Block*a.BlockStride:]
 		if active == Go {
 			multiplyGo(c.Slice(i, rows), beta, Factor{top, 0, a.RowStride, a.ColStride}, b)
-		} else {
-			multiply(c.Slice(i, rows).first(), beta, first(top, (rows-1)*a.RowStride+(b.Rows-1)*a.ColStride+1),
-				b.Columns(0, c.Cols).first(), c.Stride, a.RowStride, a.ColStride, b.Stride, rows, c.Cols, b.Rows)
+			continue
 		}
-		i += rows
+		multiply(first(c.Data[i*c.Stride:], (rows-1)*c.Stride+c.Cols), beta, first(top, (rows-1)*a.RowStride+depth),
+			right, c.Stride, a.RowStride, a.ColStride, b.Stride, rows, c.Cols, b.Rows)
 	}
 }
 

@@ -104,9 +104,9 @@ func Integrate(r *Rule, n *Neurons, x []float64, weights *Panel, sources []float
 	}
 	rows := weights.Rows
 	eta, zeta, bias, self := first(n.Eta, hi), first(n.Zeta, hi), first(n.Bias, hi), first(n.Self, hi)
-	data := first(weights.Data[lo*rows:], (hi-lo)*rows)
+	data := first(weights.Data, hi*rows)
 	if weights.codes != nil {
-		integrateCoded(&r.Kf, eta, zeta, bias, self, first(x, hi), &weights.codes[lo/Block*rows], &weights.table[0], first(sources, rows), rows, lo, hi)
+		integrateCoded(&r.Kf, eta, zeta, bias, self, first(x, hi), &weights.codes[0], &weights.table[0], first(sources, rows), rows, lo, hi)
 		return
 	}
 	integrate(&r.Kf, eta, zeta, bias, self, first(x, hi), data, first(sources, rows), rows, lo, hi)
@@ -157,6 +157,18 @@ func Activate(x, a, b []float64, gain float64) {
 		return
 	}
 	activate(first(x, Block), first(a, len(x)), first(b, len(x)), gain, len(x))
+}
+
+// Slopes sets dst to the x(1-x) of OutputSlope(a+b, gain), over epsilon. The slices are whole blocks.
+func Slopes(dst, a, b []float64, gain, epsilon float64) {
+	if active != Go {
+		slopes(first(dst, Block), first(a, len(dst)), first(b, len(dst)), gain, len(dst), epsilon)
+		return
+	}
+	for i := range dst {
+		_, slope := OutputSlope(a[i]+b[i], gain)
+		dst[i] = slope / epsilon
+	}
 }
 
 // Flush sets negligible values to zero. A decaying value would otherwise stick

@@ -7,6 +7,7 @@ import "math"
 type Push struct {
 	Rule *Rule
 	// The tangent vectors, all of one width in whole blocks. Input may be empty.
+	// Eta and Zeta have one stride.
 	Eta, Zeta, Input, Outputs, Sources Matrix
 	// FanIn holds each neuron's weights on the sources, times the rule's Scale.
 	FanIn Matrix
@@ -71,5 +72,37 @@ func (p *Push) Output(i int, slope float64) {
 			p.Sources.Row(k)[j] += p.Signs.Row(i)[k] * (next - dx[j]) // an exact product
 		}
 		dx[j] = next
+	}
+}
+
+// Picks is [UpdateAlone] with the push's rule, and with Neuron and Output after each
+// update. Input must be empty, and FanIn and Signs must have one stride.
+func (p *Push) Picks(n *Neurons, x, sources []float64, w *Wiring, picks []int32, epsilon float64) {
+	if active == Go || p.Eta.Stride != p.Outputs.Stride {
+		for _, pick := range picks {
+			i := int(pick)
+			p.Neuron(i)
+			p.Output(i, updateOne(p.Rule, n, x, sources, w, i)/epsilon)
+		}
+		return
+	}
+	size := len(x)
+	pushPicks(&p.Rule.Kf, first(n.Eta, size), first(n.Zeta, size), first(n.Bias, size), &x[0], first(sources, w.Write.Rows),
+		first(w.Write.Data, 1), first(w.Read.Data, 1), first(p.Self, p.Eta.Rows), w.Write.Rows, &picks[0], len(picks),
+		p.Eta.first(), p.Zeta.first(), p.Outputs.first(), p.Sources.first(), p.FanIn.first(), p.Signs.start(0),
+		p.Eta.Cols, p.Eta.Stride, p.FanIn.Stride, epsilon)
+}
+
+// Begin sets each row of Outputs to slope·(η+ζ), or to 0 where the slope is 0.
+// No slope is negative.
+func (p *Push) Begin(slopes []float64) {
+	if active != Go && p.Eta.Stride == p.Outputs.Stride {
+		perturbOutputs(p.Outputs.first(), p.Eta.first(), p.Zeta.first(), first(slopes, p.Eta.Rows), p.Eta.Rows, p.Eta.Cols, p.Eta.Stride)
+		return
+	}
+	for i, slope := range slopes[:p.Eta.Rows] {
+		if clear(p.Outputs.Row(i)); slope != 0 {
+			Combine(p.Outputs.Row(i), slope, p.Eta.Row(i), slope, p.Zeta.Row(i))
+		}
 	}
 }

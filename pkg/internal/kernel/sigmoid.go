@@ -43,9 +43,6 @@ func exp2Parts(t float64) (even, odd, power float64) {
 // saturated returns 1 for a negative t and 0 for a positive one, with no branch.
 func saturated(t float64) float64 { return float64(int64(math.Float64bits(t) >> 63)) }
 
-// Saturated reports whether Output(y, gain) is exactly 0 or 1, with no slope.
-func Saturated(y, gain float64) bool { return math.Abs(y*gain) >= Saturation }
-
 // Output returns 1/(1+2^t) for t = y·gain. NaN stays NaN.
 func Output(y, gain float64) float64 {
 	t := float64(y * gain)

@@ -11,16 +11,25 @@ func projectAVX512(sums *float64, partial *float64, panel *float64, x *float64, 
 func integrateAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, self *float64, x *float64, panel *float64, sources *float64, rows int, lo int, hi int)
 
 //go:noescape
+func updateAVX512(fields *int)
+
+//go:noescape
 func projectCodedAVX512(sums *float64, partial *float64, panel *uint16, table *float64, x *float64, rows int, n int)
 
 //go:noescape
 func integrateCodedAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, self *float64, x *float64, panel *uint16, table *float64, sources *float64, rows int, lo int, hi int)
 
 //go:noescape
+func updateCodedAVX512(fields *int)
+
+//go:noescape
 func activateAVX512(x *float64, a *float64, b *float64, gain float64, n int)
 
 //go:noescape
 func activateTanhAVX512(x *float64, a *float64, b *float64, gain float64, n int)
+
+//go:noescape
+func slopesAVX512(x *float64, a *float64, b *float64, gain float64, n int, epsilon float64)
 
 //go:noescape
 func updateLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
@@ -36,6 +45,9 @@ func combineAVX512(dst *float64, a float64, x *float64, b float64, y *float64, n
 
 //go:noescape
 func multiplyAddAVX512(dst *float64, a *float64, x *float64, y *float64, n int)
+
+//go:noescape
+func gatherRowsAVX512(dst *float64, from *float64, listed *int, factors *float64, rows int, cols int, stride int, fromStride int)
 
 //go:noescape
 func multiplyAVX512(c *float64, beta float64, a *float64, b *float64, cStride int, aRowStride int, aColStride int, bStride int, rows int, cols int, depth int)
@@ -59,6 +71,12 @@ func pushNeuronAVX512(eta *float64, zeta *float64, dx *float64, weights *float64
 func pushOutputAVX512(eta *float64, zeta *float64, input *float64, dx *float64, weights *float64, sources *float64, rows int, n int, slope float64)
 
 //go:noescape
+func pushPicksAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, dEta *float64, dZeta *float64, dx *float64, dSources *float64, fanIn *float64, signs *float64, cols int, stride int, fanStride int, epsilon float64)
+
+//go:noescape
+func perturbOutputsAVX512(dx *float64, eta *float64, zeta *float64, slopes *float64, rows int, cols int, stride int)
+
+//go:noescape
 func withinAVX512(values *float64, lower *float64, upper *float64, n int) uint64
 
 //go:noescape
@@ -71,16 +89,25 @@ func projectAVX2(sums *float64, partial *float64, panel *float64, x *float64, ro
 func integrateAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, self *float64, x *float64, panel *float64, sources *float64, rows int, lo int, hi int)
 
 //go:noescape
+func updateAVX2(fields *int)
+
+//go:noescape
 func projectCodedAVX2(sums *float64, partial *float64, panel *uint16, table *float64, x *float64, rows int, n int)
 
 //go:noescape
 func integrateCodedAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, self *float64, x *float64, panel *uint16, table *float64, sources *float64, rows int, lo int, hi int)
 
 //go:noescape
+func updateCodedAVX2(fields *int)
+
+//go:noescape
 func activateAVX2(x *float64, a *float64, b *float64, gain float64, n int)
 
 //go:noescape
 func activateTanhAVX2(x *float64, a *float64, b *float64, gain float64, n int)
+
+//go:noescape
+func slopesAVX2(x *float64, a *float64, b *float64, gain float64, n int, epsilon float64)
 
 //go:noescape
 func updateLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
@@ -96,6 +123,9 @@ func combineAVX2(dst *float64, a float64, x *float64, b float64, y *float64, n i
 
 //go:noescape
 func multiplyAddAVX2(dst *float64, a *float64, x *float64, y *float64, n int)
+
+//go:noescape
+func gatherRowsAVX2(dst *float64, from *float64, listed *int, factors *float64, rows int, cols int, stride int, fromStride int)
 
 //go:noescape
 func multiplyAVX2(c *float64, beta float64, a *float64, b *float64, cStride int, aRowStride int, aColStride int, bStride int, rows int, cols int, depth int)
@@ -119,13 +149,19 @@ func pushNeuronAVX2(eta *float64, zeta *float64, dx *float64, weights *float64, 
 func pushOutputAVX2(eta *float64, zeta *float64, input *float64, dx *float64, weights *float64, sources *float64, rows int, n int, slope float64)
 
 //go:noescape
+func pushPicksAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, dEta *float64, dZeta *float64, dx *float64, dSources *float64, fanIn *float64, signs *float64, cols int, stride int, fanStride int, epsilon float64)
+
+//go:noescape
+func perturbOutputsAVX2(dx *float64, eta *float64, zeta *float64, slopes *float64, rows int, cols int, stride int)
+
+//go:noescape
 func withinAVX2(values *float64, lower *float64, upper *float64, n int) uint64
 
 //go:noescape
 func sparseRowAVX2(dst *float64, scale float64, x *float64, cols *int32, values *float64, length int, stride int, n int)
 
 //go:noescape
-func updateAloneAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, slopes *float64, rows int, picks *int32, n int)
+func updateAloneAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
 
 //go:noescape
 func sparseProductAVX2(dst *float64, scale float64, x *float64, cols *int32, values *float64, order *int32, depths *int32, blocks int)

@@ -14,12 +14,30 @@ const (
 )
 
 // laneGroup returns the number of registers that go through an update together.
-func (t *target) laneGroup() int { return max(4, 2*t.perBlock()) }
+func (t *target) laneGroup() int {
+	if t.cramped() {
+		return 4
+	}
+	return 8
+}
 
 // pick holds the addresses that belong to the neuron being updated.
 type pick struct {
 	neuron, column     reg.Register
 	eta, zeta, bias, x reg.Register
+}
+
+// laneUpdate describes one kernel. The change of a neuron's output reaches the sources
+// only as the next neuron reads them, which spares a pass over them.
+type laneUpdate struct {
+	*target
+	steered bool
+	rule    reg.Register
+	signs   reg.Register // of the neuron whose change is due
+	pick
+	// held has the changes, and then the potentials, if one group is all the lanes.
+	// Otherwise they wait in the rule's work space.
+	held map[int][]vector
 }
 
 func (t *target) updateLanes(name string, steered bool) {
@@ -28,14 +46,69 @@ func (t *target) updateLanes(name string, steered bool) {
 		params += ", input, delayed *float64"
 	}
 	t.function(name, params, func() {
-		picks, rule := arg("picks"), arg("rule")
+		picks, u := arg("picks"), &laneUpdate{target: t, steered: steered, rule: arg("rule"), signs: arg("read")}
+		group := t.laneGroup() * t.bytes
+		if group == laneRowBytes {
+			u.held = map[int][]vector{ruleChange: t.vectors(t.laneGroup())}
+		}
+		for offset := 0; offset < laneRowBytes; offset += group {
+			changes := u.place(ruleChange)
+			zero(changes...)
+			u.keep(ruleChange, offset, changes)
+		}
 		t.repeat(param("n"), func() {
-			p := nextPick(picks)
-			for offset := 0; offset < laneRowBytes; offset += t.laneGroup() * t.bytes {
-				t.updateGroup(p, rule, offset, steered)
+			u.pick = nextPick(picks)
+			// One group's sigmoids are overlapped with the next one's loads.
+			for offset := 0; offset <= laneRowBytes; offset += group {
+				if offset < laneRowBytes {
+					u.integrate(offset, u.field(offset))
+				}
+				if offset > 0 {
+					u.activate(offset - group)
+				}
 			}
+			MOVQ(param("read"), u.signs)
+			ADDQ(u.column, u.signs)
 		})
+		t.ifNonZero(param("read"), func() {
+			for offset := 0; offset < laneRowBytes; offset += group {
+				u.spread(offset, nil)
+			}
+		}, nil)
 	})
+}
+
+// place returns registers in which to compute a group's part of a row of the work space.
+func (u *laneUpdate) place(row int) []vector {
+	if u.held[row] != nil {
+		return u.held[row]
+	}
+	return u.vectors(u.laneGroup())
+}
+
+func (u *laneUpdate) keep(row, offset int, vs []vector) {
+	if u.held != nil {
+		u.held[row] = vs
+		return
+	}
+	for i, v := range vs {
+		VMOVUPD(v, u.parameter(row, offset, i))
+	}
+}
+
+func (u *laneUpdate) kept(row, offset int) []vector {
+	vs := u.place(row)
+	for i := 0; i < len(vs) && u.held == nil; i++ {
+		VMOVUPD(u.parameter(row, offset, i), vs[i])
+	}
+	return vs
+}
+
+// lanes addresses register i of the group that begins offset bytes into a row.
+func (u *laneUpdate) lanes(row reg.Register, offset, i int) Mem { return at(row, offset+i*u.bytes) }
+
+func (u *laneUpdate) parameter(which, offset, i int) Mem {
+	return u.lanes(u.rule, which*laneRowBytes+offset, i)
 }
 
 // nextNeuron takes a pick, and returns it with its column's offset in a panel.
@@ -66,84 +139,97 @@ func laneRow(name string, neuron reg.Register) reg.Register {
 	return r
 }
 
-// updateGroup updates the lanes that begin offset bytes into each row.
-func (t *target) updateGroup(p pick, rule reg.Register, offset int, steered bool) {
-	vs := t.vectors(t.laneGroup())
-	lanes := func(base reg.Register, i int) Mem { return at(base, offset+i*t.bytes) }
-	parameter := func(which, i int) Mem { return lanes(rule, i).Offset(which * laneRowBytes) }
-	eachSource := func(panel string, body func(weight vector, source reg.Register)) {
-		weight, source := arg(panel), arg("sources")
-		ADDQ(p.column, weight)
-		t.repeat(param("rows"), func() {
-			body(t.broadcast(at(weight, 0)), source)
+// spread adds the changes that are due to a group's sources. Unless fields is nil,
+// it adds each new source to them too, with the picked neuron's weight.
+func (u *laneUpdate) spread(offset int, fields []vector) {
+	changes, sign, weight, source := u.kept(ruleChange, offset), copyOf(u.signs), arg("write"), arg("sources")
+	if fields != nil {
+		ADDQ(u.column, weight)
+	}
+	u.repeat(param("rows"), func() {
+		s, w := u.broadcast(at(sign, 0)), u.broadcast(at(weight, 0))
+		for i, dx := range changes {
+			m := u.load(u.lanes(source, offset, i))
+			VFMADD231PD(s, dx, m)
+			VMOVUPD(m, u.lanes(source, offset, i))
+			if fields != nil {
+				VFMADD231PD(m, w, fields[i])
+			}
+		}
+		advance(blockBytes, sign, weight)
+		advance(laneRowBytes, source)
+	})
+}
+
+func (u *laneUpdate) field(offset int) []vector {
+	fields, self := u.vectors(u.laneGroup()), arg("self")
+	u.ifNonZero(self, func() {
+		weight := u.broadcast(Mem{Base: self, Index: u.neuron, Scale: 8})
+		for i, h := range fields {
+			VMULPD(u.lanes(u.x, offset, i), weight, h)
+		}
+	}, func() { zero(fields...) })
+	u.ifNonZero(param("read"), func() { u.spread(offset, fields) }, func() {
+		weight, source := arg("write"), arg("sources")
+		ADDQ(u.column, weight)
+		u.repeat(param("rows"), func() {
+			w := u.broadcast(at(weight, 0))
+			for i, h := range fields {
+				VFMADD231PD(u.lanes(source, offset, i), w, h)
+			}
 			advance(blockBytes, weight)
 			advance(laneRowBytes, source)
 		})
-	}
-
-	self := arg("self")
-	t.ifNonZero(self, func() {
-		weight := t.broadcast(Mem{Base: self, Index: p.neuron, Scale: 8})
-		for i, h := range vs {
-			VMULPD(lanes(p.x, i), weight, h)
-		}
-	}, func() { zero(vs...) })
-	eachSource("write", func(weight vector, source reg.Register) {
-		for i, h := range vs {
-			VFMADD231PD(lanes(source, i), weight, h)
-		}
 	})
+	return fields
+}
+
+// integrate advances a group's η and ζ, and keeps the arguments of its sigmoids.
+func (u *laneUpdate) integrate(offset int, vs []vector) {
 	for i, v := range vs {
-		eta := t.load(lanes(p.eta, i))
-		VMULPD(parameter(ruleKf, i), eta, eta)
-		VFMADD231PD(parameter(ruleScale, i), v, eta)
-		if steered {
-			cut(eta, t.load(parameter(ruleEtaLower, i)), t.load(parameter(ruleEtaUpper, i)))
+		own := func(row reg.Register) Mem { return u.lanes(row, offset, i) }
+		parameter := func(which int) Mem { return u.parameter(which, offset, i) }
+		eta := u.load(own(u.eta))
+		VMULPD(parameter(ruleKf), eta, eta)
+		VFMADD231PD(parameter(ruleScale), v, eta)
+		zeta := u.load(own(u.bias))
+		VFMADD231PD(parameter(ruleMinusAlpha), u.load(own(u.x)), zeta)
+		VFMADD231PD(parameter(ruleKr), u.load(own(u.zeta)), zeta)
+		if u.steered {
+			cut(eta, u.load(parameter(ruleEtaLower)), u.load(parameter(ruleEtaUpper)))
+			cut(zeta, u.load(parameter(ruleZetaLower)), u.load(parameter(ruleZetaUpper)))
 		}
-		VMOVUPD(eta, lanes(p.eta, i))
-		zeta := t.load(lanes(p.bias, i))
-		VFMADD231PD(parameter(ruleMinusAlpha, i), t.load(lanes(p.x, i)), zeta)
-		VFMADD231PD(parameter(ruleKr, i), t.load(lanes(p.zeta, i)), zeta)
-		if steered {
-			cut(zeta, t.load(parameter(ruleZetaLower, i)), t.load(parameter(ruleZetaUpper, i)))
-		}
-		VMOVUPD(zeta, lanes(p.zeta, i))
+		VMOVUPD(eta, own(u.eta))
+		VMOVUPD(zeta, own(u.zeta))
 		VADDPD(zeta, eta, v)
 	}
-	if steered {
-		t.ifNonZero(param("input"), func() {
-			input, delayed := laneRow("input", p.neuron), laneRow("delayed", p.neuron)
+	if u.steered {
+		u.ifNonZero(param("input"), func() {
+			input, delayed := laneRow("input", u.neuron), laneRow("delayed", u.neuron)
 			for i, v := range vs {
-				signal := t.load(lanes(input, i))
-				VMULPD(parameter(ruleInputDecay, i), signal, signal)
-				VFMADD231PD(parameter(ruleInputGain, i), t.load(lanes(delayed, i)), signal)
-				VMOVUPD(signal, lanes(input, i))
+				signal := u.load(u.lanes(input, offset, i))
+				VMULPD(u.parameter(ruleInputDecay, offset, i), signal, signal)
+				VFMADD231PD(u.parameter(ruleInputGain, offset, i), u.load(u.lanes(delayed, offset, i)), signal)
+				VMOVUPD(signal, u.lanes(input, offset, i))
 				VADDPD(signal, v, v)
 			}
 		}, nil)
 	}
 	for i, v := range vs {
-		VMULPD(parameter(ruleGain, i), v, v)
+		VMULPD(u.parameter(ruleGain, offset, i), v, v)
 	}
-	together := 4
-	if t.cramped() {
-		together = 2
-	}
-	for some := range slices.Chunk(vs, together) {
-		t.sigmoid(some)
+	u.keep(ruleArgument, offset, vs)
+}
+
+// activate sets a group's outputs, and keeps their changes.
+func (u *laneUpdate) activate(offset int) {
+	vs, changes := u.kept(ruleArgument, offset), u.place(ruleChange)
+	for some := range slices.Chunk(vs, 4) {
+		u.sigmoid(some)
 	}
 	for i, v := range vs {
-		old := t.load(lanes(p.x, i))
-		VMOVUPD(v, lanes(p.x, i))
-		VSUBPD(old, v, v)
+		VSUBPD(u.lanes(u.x, offset, i), v, changes[i])
+		VMOVUPD(v, u.lanes(u.x, offset, i))
 	}
-	t.ifNonZero(param("read"), func() {
-		eachSource("read", func(sign vector, source reg.Register) {
-			for i, dx := range vs {
-				m := t.load(lanes(source, i))
-				VFMADD231PD(sign, dx, m)
-				VMOVUPD(m, lanes(source, i))
-			}
-		})
-	}, nil)
+	u.keep(ruleChange, offset, changes)
 }

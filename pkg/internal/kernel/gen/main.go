@@ -14,9 +14,6 @@ import (
 // blockBytes is the size of a block of eight values.
 const blockBytes = 64
 
-// Comparisons, both false for NaN.
-const greaterOrEqual, lessOrEqual = 0x1d, 0x12
-
 type vector = reg.VecVirtual
 
 // target is an instruction set to generate for.
@@ -38,18 +35,23 @@ func main() {
 		for _, form := range []panelForm{{}, {coded: true}} {
 			t.project(form)
 			t.integrate(form)
+			t.update(form)
 		}
-		t.activate("activate", t.interleave, t.sigmoid)
-		t.activate("activateTanh", t.interleave-1, t.tanh)
+		t.activate("activate", "", t.interleave, t.sigmoid)
+		t.activate("activateTanh", "", t.interleave-1, t.tanh)
+		t.activate("slopes", ", epsilon float64", t.interleave-1, t.slope)
 		t.updateLanes("updateLanes", false)
 		t.updateLanes("steerLanes", true)
 		t.clamp()
 		t.combine()
 		t.multiplyAdd()
+		t.gatherRows()
 		t.multiply()
 		t.strips()
 		t.pushNeuron()
 		t.pushOutput()
+		t.pushPicks()
+		t.perturbOutputs()
 		t.within()
 		t.sparseRow()
 		if !t.wide() {
@@ -168,6 +170,17 @@ func (t *target) broadcast(m Mem) vector {
 	return v
 }
 
+// splat is broadcast for a value in a register.
+func (t *target) splat(scalar vector) vector {
+	v := t.vector()
+	if t.neon() {
+		VUNPCKLPD(scalar, scalar, v)
+	} else {
+		VBROADCASTSD(scalar, v)
+	}
+	return v
+}
+
 // horner returns v·x + c, and may use up v. NEON can only add a product to a register.
 func (t *target) horner(v, x vector, c Op) vector {
 	if !t.neon() {
@@ -197,8 +210,26 @@ func indexed(base, index reg.Register, offset int) Mem {
 	return Mem{Base: base, Index: index, Scale: 1, Disp: offset}
 }
 
-// param returns the place of an argument on the stack.
+// functionOnFields is function for arguments that lie in a struct, all of eight bytes.
+// A caller that changes few of them from one call to the next is spared copying the rest.
+func (t *target) functionOnFields(name string, names []string, body func()) {
+	t.function(name, "fields *int", func() {
+		base := arg("fields")
+		for i, name := range names {
+			fields[name] = at(base, 8*i)
+		}
+		body()
+		clear(fields)
+	})
+}
+
+var fields = map[string]Mem{}
+
+// param returns the place of an argument.
 func param(name string) Mem {
+	if field, ok := fields[name]; ok {
+		return field
+	}
 	basic, err := Param(name).Resolve()
 	if err != nil {
 		panic(err)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math"
 	"math/bits"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -57,7 +58,33 @@ func (t *target) clamp() {
 	})
 }
 
-// multiply computes 1, 2, 4 or 8 rows of a product, a tile of registers at a time.
+func (t *target) gatherRows() {
+	t.function("gatherRows", "dst, from *float64, listed *int, factors *float64, rows, cols, stride, fromStride int", func() {
+		dst, listed, factors, a := arg("dst"), arg("listed"), arg("factors"), GP64()
+		XORQ(a, a)
+		t.repeat(param("rows"), func() {
+			from := copyOf(Mem{Base: listed, Index: a, Scale: 8})
+			IMULQ(argTimes("fromStride", 3), from)
+			ADDQ(param("from"), from)
+			row := func(read func(m Mem, v vector)) {
+				t.eachSpan("cols", func(s rowSpan) {
+					for i, v := range s.vs {
+						read(s.of(from, i), v)
+						VMOVUPD(v, s.of(dst, i))
+					}
+				})
+			}
+			t.ifNonZero(factors, func() {
+				factor := t.broadcast(Mem{Base: factors, Index: a, Scale: 8})
+				row(func(m Mem, v vector) { VMULPD(m, factor, v) })
+			}, func() { row(func(m Mem, v vector) { VMOVUPD(m, v) }) })
+			ADDQ(argTimes("stride", 3), dst)
+			advance(1, a)
+		})
+	})
+}
+
+// multiply computes up to 8 rows of a product, a tile of registers at a time.
 func (t *target) multiply() {
 	const params = "c *float64, beta float64, a, b *float64, cStride, aRowStride, aColStride, bStride, rows, cols, depth int"
 	t.function("multiply", params, func() {
@@ -70,7 +97,7 @@ func (t *target) multiply() {
 			t.while(rowsLeft, rows, func() {
 				cols, offset := arg("cols"), GP64()
 				XORQ(offset, offset)
-				for width := 3; width > 0; width-- {
+				for _, width := range t.tileWidths(rows) {
 					t.while(cols, width*t.bytes/8, func() {
 						t.tile(c, a, offset, rows, width)
 						advance(width*t.bytes, offset)
@@ -82,6 +109,15 @@ func (t *target) multiply() {
 			})
 		}
 	})
+}
+
+// tileWidths lists the widths of tiles in registers. A low tile is wider, so that it too
+// has enough sums under way to hide their latency.
+func (t *target) tileWidths(rows int) []int {
+	if rows <= 2 {
+		return []int{4, 3, 2, 1}
+	}
+	return []int{3, 2, 1}
 }
 
 // tile computes rows × width registers of c, from offset bytes into its rows.
@@ -98,8 +134,13 @@ func (t *target) tile(c, a, offset reg.Register, rows, width int) {
 		}
 	}
 	t.ifNonZero(argTimes("beta", 1), func() { // the shift drops the sign of a zero
-		beta := t.broadcast(param("beta"))
-		eachElement(func(v vector, m Mem) { VMULPD(m, beta, v) })
+		excess := GP64()
+		MOVQ(U64(math.Float64bits(1)), excess)
+		XORQ(param("beta"), excess)
+		t.ifNonZero(excess, func() {
+			beta := t.broadcast(param("beta"))
+			eachElement(func(v vector, m Mem) { VMULPD(m, beta, v) })
+		}, func() { eachElement(func(v vector, m Mem) { VMOVUPD(m, v) }) })
 	}, func() { zero(acc...) })
 
 	rowStride, colStride, bStride := argTimes("aRowStride", 3), argTimes("aColStride", 3), argTimes("bStride", 3)

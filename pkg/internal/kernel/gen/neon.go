@@ -144,8 +144,9 @@ func (n *neon) rewriteVector(opcode string, ops []Op) {
 		}
 		n.move(number(last), number(ops[1]))
 		n.emit("VLD1 (%s), V%d.D[1]", n.pointer(ops[0]), number(last))
-	case "VUNPCKHPD":
-		n.emit("VZIP2 V%d.D2, V%d.D2, V%d.D2", number(ops[0]), number(ops[1]), number(last))
+	case "VUNPCKLPD", "VUNPCKHPD":
+		zip := map[string]string{"VUNPCKLPD": "VZIP1", "VUNPCKHPD": "VZIP2"}[opcode]
+		n.emit("%s V%d.D2, V%d.D2, V%d.D2", zip, number(ops[0]), number(ops[1]), number(last))
 	case "VFMADD231PD", "VFNMADD231PD":
 		fused := map[string]string{"VFMADD231PD": "VFMLA", "VFNMADD231PD": "VFMLS"}[opcode]
 		n.emit("%s V%d.D2, V%d.D2, V%d.D2", fused, n.fetch("FMOVQ", ops[0]), number(ops[1]), number(last))

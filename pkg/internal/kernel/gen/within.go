@@ -13,22 +13,11 @@ func (t *target) within() {
 		XORQ(mask, mask)
 		t.while(n, t.bytes/8, func() {
 			last := func(base reg.Register) Mem { return Mem{Base: base, Index: n, Scale: 8, Disp: -t.bytes} }
-			v, found := t.load(last(values)), GP64()
-			var below, above Op = t.vector(), t.vector()
-			if t.wide() {
-				below, above = K(), K()
-			}
-			VCMPPD(U8(greaterOrEqual), last(lower), v, above)
-			VCMPPD(U8(lessOrEqual), last(upper), v, below)
-			if t.wide() {
-				KANDB(below, above, above)
-				KMOVB(above, found.As32())
-			} else {
-				VANDPD(below, above, above)
-				VMOVMSKPD(above, found.As32())
-			}
+			v := t.load(last(values))
+			inside := t.compare(v, greaterOrEqual, last(lower))
+			t.both(inside, t.compare(v, lessOrEqual, last(upper)))
 			SHLQ(U8(t.bytes/8), mask)
-			ORQ(found, mask)
+			ORQ(t.bitsOf(inside), mask)
 		})
 		Store(mask, ReturnIndex(0))
 	})

@@ -1,0 +1,91 @@
+package network
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"example.org/itinera/pkg/control"
+	"example.org/itinera/pkg/internal/kernel"
+	"example.org/itinera/pkg/internal/timing"
+)
+
+// mostCues is the number of bits in a set of cues.
+const mostCues = 64
+
+// script is a controller written out for the kernels, which then need not call it.
+type script []cue
+
+// cue is a clamp or a feedback, with the times at which it acts.
+type cue struct {
+	when
+	kernel.Steering
+	feedback bool
+}
+
+type when struct {
+	window timing.Window
+	every  int
+}
+
+// scriptOf returns the script of any number of clamps and at most one feedback,
+// alone or chained, each in at most one During. For others it returns nil.
+func scriptOf(c control.Controller) script {
+	var s script
+	if !s.add(c, nil) || len(s) > mostCues {
+		return nil
+	}
+	return s
+}
+
+func (s *script) add(c control.Controller, during *timing.Window) bool {
+	next := cue{when: when{window: *cmp.Or(during, &timing.Window{}), every: 1}, Steering: kernel.Unsteered()}
+	switch c := c.(type) {
+	case control.Chain:
+		return !slices.ContainsFunc(c, func(part control.Controller) bool { return !s.add(part, during) })
+	case control.During:
+		return during == nil && s.add(c.Control, &timing.Window{At: c.At, Steps: c.Steps, Every: c.Every})
+	case control.Clamp:
+		if next.every = cmp.Or(c.Every, 1); c.Variable == control.Eta {
+			next.EtaLimit = c.Limit
+		} else {
+			next.ZetaLimit = c.Limit
+		}
+		*s = append(*s, next)
+		return c.Limit > 0
+	case control.DelayFeedback:
+		second := slices.ContainsFunc(*s, func(other cue) bool { return other.feedback })
+		next.InputGain, next.InputDecay, next.feedback = c.Gain, c.Decay, true
+		*s = append(*s, next)
+		// The kernels clear an input by multiplying it by 0, so it must not overflow.
+		return !second && (during == nil || math.Abs(c.Decay) <= 1)
+	}
+	return false
+}
+
+// due returns the set of the cues that act in the step that ends at that time.
+func (s script) due(time int) (cues uint64) {
+	for k := range s {
+		if c := &s[k]; time%c.every == 0 && c.window.Holds(time-1) {
+			cues |= 1 << k
+		}
+	}
+	return cues
+}
+
+// steering returns what a set of cues does together.
+func (s script) steering(cues uint64) kernel.Steering {
+	all := kernel.Unsteered()
+	for k := range s {
+		if c := &s[k]; cues>>k&1 == 1 && c.feedback {
+			all.InputGain, all.InputDecay = c.InputGain, c.InputDecay
+		} else if cues>>k&1 == 1 {
+			all.EtaLimit, all.ZetaLimit = min(all.EtaLimit, c.EtaLimit), min(all.ZetaLimit, c.ZetaLimit)
+		}
+	}
+	return all
+}
+
+func (s script) sameTimes(other script) bool {
+	return slices.EqualFunc(s, other, func(a, b cue) bool { return a.when == b.when })
+}
