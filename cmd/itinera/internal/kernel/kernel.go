@@ -1,7 +1,7 @@
 // Package kernel holds the source of the Jupyter kernel, which set-up builds.
 //
 // The kernel is GoNB with a main program of our own. It imports packages by
-// itself, explains a failed cell, stops a queue of cells at a failure, and
+// itself, builds a cell with less ado, explains a failed cell, stops a queue of cells at a failure, and
 // lets a reloaded page take up the cell that is running.
 //
 // GoNB keeps its packages under "internal", so only a module whose path begins
@@ -23,7 +23,7 @@ import (
 // Package is the main package of the module that [Files] returns.
 const Package = "./command"
 
-//go:embed command imports failure
+//go:embed command imports failure quickbuild
 var source embed.FS
 
 // Files returns the kernel's module, by file name. It requires what Itinera

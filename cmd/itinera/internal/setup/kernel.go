@@ -109,7 +109,7 @@ func (c cache) kernel(ctx context.Context, tc toolchain) (string, error) {
 		if _, err := tc.run(ctx, nil, "-C", source, "build", "-mod=readonly", "-o", program, kernel.Package); err != nil {
 			return err
 		}
-		for _, tool := range []string{"goimports", "gopls"} {
+		for _, tool := range []string{"go", "goimports", "gopls"} {
 			if err := os.Symlink("gonb", filepath.Join(dir, "bin", tool)); err != nil {
 				return err
 			}

@@ -5,6 +5,9 @@ package main
 import (
 	"errors"
 	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -22,11 +25,15 @@ import (
 
 // startedSource is part of every cell's program. Its file sorts after main.go,
 // so the mark is left once the cells' variables and init functions have run.
+// The ballast is never touched. It keeps a small heap from being collected every 4 MB.
 const startedSource = `package main
 
 import _os "os"
 
+var _ballast []byte
+
 func init() {
+	_ballast = make([]byte, 16<<20)
 	if dir := _os.Getenv("GONB_TMP_DIR"); dir != "" {
 		_ = _os.WriteFile(dir+"/started", nil, 0o600)
 	}
@@ -122,6 +129,10 @@ func (s *server) run(c *cell, count int, lines []string) error {
 	mark := filepath.Join(s.state.TempDir, "started")
 	_ = os.Remove(mark)
 	before := s.state.Definitions
+	if onlyAdds(before, lines) {
+		_ = os.Setenv(idleVariable, "1")
+		defer os.Unsetenv(idleVariable)
+	}
 	output := newProgramOutput(c, s.state)
 	err := s.state.ExecuteCell(output, count, lines, magic)
 	exit, exited := errors.AsType[*exec.ExitError](err)
@@ -144,6 +155,32 @@ func (s *server) run(c *cell, count int, lines []string) error {
 	return errors.New(notebook.ExplainExit(failure.Exit{
 		Status: exit.String(), Stderr: stderr, Started: err == nil, Interrupted: s.kernel.Interrupted.Load(),
 	}))
+}
+
+// onlyAdds reports whether a cell is nothing but new constants, types and functions,
+// so that its program would do just what earlier cells' variables have done.
+func onlyAdds(known *goexec.Declarations, lines []string) bool {
+	file, err := parser.ParseFile(token.NewFileSet(), "", "package main\n"+strings.Join(lines, "\n"), 0)
+	if err != nil {
+		return false
+	}
+	for _, declaration := range file.Decls {
+		switch d := declaration.(type) {
+		case *ast.GenDecl:
+			if d.Tok == token.VAR || d.Tok == token.IMPORT {
+				return false
+			}
+		case *ast.FuncDecl:
+			// GoNB knows a method as Type~name.
+			isKnown := func(key string) bool { return key[strings.LastIndex(key, "~")+1:] == d.Name.Name }
+			if d.Name.Name == "main" || strings.HasPrefix(d.Name.Name, "init") || slices.ContainsFunc(common.SortedKeys(known.Functions), isKnown) {
+				return false
+			}
+		}
+	}
+	return !slices.ContainsFunc(common.SortedKeys(file.Scope.Objects), func(name string) bool {
+		return known.Constants[name] != nil || known.Types[name] != nil
+	})
 }
 
 func problems(rejected *goexec.GonbError) []failure.Problem {

@@ -1,8 +1,8 @@
 //go:build ignore
 
 // Command kernel is the Jupyter kernel for the workspace that ITINERA_WORKSPACE
-// names. Its argument is Jupyter's connection file. GoNB runs goimports and
-// gopls by name, and the same program answers to those names.
+// names. Its argument is Jupyter's connection file. GoNB runs go, goimports
+// and gopls by name, and the same program answers to those names.
 package main
 
 import (
@@ -14,6 +14,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -23,11 +25,14 @@ import (
 	"k8s.io/klog/v2"
 
 	"github.com/janpfeifer/gonb/itinera/imports"
+	"github.com/janpfeifer/gonb/itinera/quickbuild"
 )
 
 func main() {
 	run := runKernel
 	switch filepath.Base(os.Args[0]) {
+	case "go":
+		run = runGo
 	case "goimports":
 		run = runGoimports
 	case "gopls":
@@ -106,11 +111,26 @@ func belowGoWork(dir string) bool {
 	return dir != filepath.Dir(dir) && belowGoWork(filepath.Dir(dir))
 }
 
+// idleVariable is set while a cell that has nothing to run is built.
+const idleVariable = "ITINERA_IDLE_CELL"
+
+// runGo answers GoNB's "go build -o PROGRAM" if it can, and leaves the rest to the go command.
+func runGo(args []string) error {
+	w, dir := workspace(), os.Getenv("GONB_TMP_DIR")
+	cell := quickbuild.Cell{Go: filepath.Join(w.GOROOT, "bin", "go"), Dir: dir, Workspace: w.Root, Module: w.Module()}
+	if here, _ := os.Getwd(); here == dir && slices.Equal(args, []string{"build", "-o", filepath.Join(dir, filepath.Base(dir))}) &&
+		cell.Build(args[2], os.Getenv(idleVariable) != "") == nil {
+		return nil
+	}
+	return syscall.Exec(cell.Go, append([]string{"go"}, args...), os.Environ())
+}
+
 // runGoimports answers GoNB's "goimports -w FILE".
 func runGoimports(args []string) error {
 	if len(args) != 2 || args[0] != "-w" || filepath.Dir(args[1]) != os.Getenv("GONB_TMP_DIR") {
 		return errors.New("this goimports serves only the kernel; call your own by its full path")
 	}
+	debug.SetGCPercent(-1) // it is over in a moment
 	source, err := os.ReadFile(args[1])
 	if err != nil {
 		return err

@@ -57,7 +57,7 @@ func Fix(filename string, source []byte, w Workspace) ([]byte, error) {
 		}
 	}
 	if usesContext {
-		fmt.Fprintf(&fixed, "import _notebook %q\n\nvar ctx = _notebook.Context()\n", w.module()+"/pkg/notebook")
+		fmt.Fprintf(&fixed, "import _notebook %q\n\nvar ctx = _notebook.Context()\n", w.Module()+"/pkg/notebook")
 	}
 
 	end := file.Name.End()

@@ -7,6 +7,7 @@ import (
 	"go/build"
 	"go/parser"
 	"go/token"
+	"iter"
 	"os"
 	"os/exec"
 	"path"
@@ -26,12 +27,19 @@ type Workspace struct {
 // candidate is a folder that may hold a package.
 type candidate struct{ path, dir string }
 
-// index lists folders in groups, in order of precedence. A group is listed only
-// when the earlier ones do not serve.
-type index []func() []candidate
+// group lists some folders, and reads the disk only when it is first called.
+type group func() []candidate
+
+// index yields groups in order of precedence.
+type index iter.Seq[group]
 
 func newIndex(w Workspace) index {
-	return index{sync.OnceValue(w.library), sync.OnceValue(w.standard), sync.OnceValue(w.required)}
+	library, standard, required := sync.OnceValue(w.library), sync.OnceValue(w.standard), sync.OnceValue(w.required)
+	return func(yield func(group) bool) {
+		if yield(library) && yield(standard) {
+			slices.Values(required())(yield)
+		}
+	}
 }
 
 // Find returns the path of the first package of the given name, or "".
@@ -42,7 +50,7 @@ func (w Workspace) Find(name string) string { return newIndex(w).find(name, nil)
 // that the compiler reports the symbol that is wrong, or "" if none has the name.
 func (x index) find(name string, symbols []string) string {
 	best, most := "", -1
-	for _, group := range x {
+	for group := range x {
 		for _, c := range group() {
 			if !strings.Contains(c.path, name) || assumedName(c.path) != name {
 				continue
@@ -118,7 +126,7 @@ const maxDepth = 8
 // library lists pkg, and then the workspace's top folders. It goes no deeper
 // there, where a user's data can be any size.
 func (w Workspace) library() []candidate {
-	module := w.module()
+	module := w.Module()
 	return append(folders(candidate{module + "/pkg", filepath.Join(w.Root, "pkg")}, maxDepth), folders(candidate{module, w.Root}, 1)...)
 }
 
@@ -136,7 +144,7 @@ func (w Workspace) standard() []candidate {
 
 // required lists the modules that the workspace requires, with gonum's first.
 // The indirect ones come last: "go get" marks a module so until a file imports it.
-func (w Workspace) required() []candidate {
+func (w Workspace) required() []group {
 	type requirement struct {
 		Path     string
 		Indirect bool
@@ -159,10 +167,10 @@ func (w Workspace) required() []candidate {
 	for _, r := range goMod.Require {
 		args = append(args, r.Path)
 	}
-	var all []candidate
+	var all []group
 	for line := range strings.SplitSeq(string(w.goCommand(args...)), "\n") {
 		if path, dir, _ := strings.Cut(line, " "); dir != "" {
-			all = append(all, folders(candidate{path, dir}, maxDepth)...)
+			all = append(all, sync.OnceValue(func() []candidate { return folders(candidate{path, dir}, maxDepth) }))
 		}
 	}
 	return all
@@ -170,7 +178,8 @@ func (w Workspace) required() []candidate {
 
 var moduleLine = regexp.MustCompile(`(?m)^module\s+"?([^\s"]+)`)
 
-func (w Workspace) module() string {
+// Module returns the path of the workspace's module.
+func (w Workspace) Module() string {
 	goMod, _ := os.ReadFile(filepath.Join(w.Root, "go.mod")) // the compiler will report its absence
 	if match := moduleLine.FindSubmatch(goMod); match != nil {
 		return string(match[1])
