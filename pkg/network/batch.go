@@ -15,14 +15,15 @@ import (
 //
 // Networks with the same Order, and the same Weights but for their scale, share
 // vector registers, 64 at a time, which is up to twenty times as fast. They may be
-// free, or under a [control.Clamp] or a [control.DelayFeedback], and may differ in
-// every parameter. The rest take their steps one after another: those with another
-// controller, a drive, sparse weights, another Activation, or parameters other than
-// the bias for each neuron, and synchronous ones of more than 35 neurons, which fill
-// the registers by themselves.
+// free, or under clamps and one [control.DelayFeedback], which may be chained and
+// each in a [control.During], and they may differ in every parameter. The rest take
+// their steps one after another: those with another controller, a drive, sparse weights,
+// another Activation, or parameters other than the bias for each neuron, and all but
+// small synchronous ones, which fill the registers by themselves.
 type Batch struct {
 	places   []place
-	packs    []*pack
+	packs    [][]*pack // in groups that could share
+	alone    []int     // the lanes in none
 	memories pattern.Set
 	dim      int
 }
@@ -83,10 +84,17 @@ func newBatch(nets []*Network) (*Batch, error) {
 		groups = b.join(groups, lane)
 	}
 	for _, group := range groups {
+		var packs []*pack
 		for lanes := range slices.Chunk(group, kernel.Lanes) {
 			if len(lanes) >= fewestLanes(nets[lanes[0]]) {
-				b.packs = append(b.packs, b.newPack(lanes))
+				packs = append(packs, b.newPack(lanes))
 			}
+		}
+		b.packs = append(b.packs, packs)
+	}
+	for lane, place := range b.places {
+		if place.pack == nil {
+			b.alone = append(b.alone, lane)
 		}
 	}
 	return b, nil
@@ -126,18 +134,16 @@ func (b *Batch) Step() { b.Advance(1) }
 
 // Advance takes that many steps in every lane.
 func (b *Batch) Advance(steps int) {
-	packed := 0
-	for _, p := range b.packs {
-		p.advance(steps)
-		packed += len(p.lanes)
-	}
-	if packed == len(b.places) {
-		return
-	}
-	for _, place := range b.places {
-		if place.pack == nil {
-			place.net.Advance(steps)
+	for g := range b.packs {
+		for left := steps; left > 0; left -= restEvery {
+			for _, p := range b.packs[g] {
+				p.advance(min(left, restEvery))
+			}
+			b.packs[g] = b.setAside(b.packs[g])
 		}
+	}
+	for _, lane := range b.alone {
+		b.places[lane].net.Advance(steps)
 	}
 }
 
@@ -155,19 +161,16 @@ func (b *Batch) ProjectionsTo(dst []float64) {
 	if b.memories == nil {
 		return
 	}
-	copied := 0
-	for _, p := range b.packs {
-		copied += len(p.lanes)
-		for q := range b.memories {
-			p.scatter(dst[q*len(b.places):], p.neurons.Sources[q*kernel.Lanes:])
+	for _, packs := range b.packs {
+		for _, p := range packs {
+			for q := range b.memories {
+				p.scatter(dst[q*len(b.places):], p.neurons.Sources[q*kernel.Lanes:])
+			}
 		}
 	}
-	for lane := 0; copied < len(b.places); lane++ {
-		if place := b.places[lane]; place.pack == nil {
-			copied++
-			for q, overlap := range place.net.overlaps {
-				dst[q*len(b.places)+lane] = overlap
-			}
+	for _, lane := range b.alone {
+		for q, overlap := range b.places[lane].net.overlaps {
+			dst[q*len(b.places)+lane] = overlap
 		}
 	}
 }

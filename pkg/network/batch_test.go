@@ -9,6 +9,7 @@ import (
 	"example.org/itinera/data"
 	"example.org/itinera/pkg/control"
 	"example.org/itinera/pkg/internal/kernel"
+	"example.org/itinera/pkg/internal/rng"
 	"example.org/itinera/pkg/network"
 )
 
@@ -102,6 +103,73 @@ func TestEachLaneHasItsOwnController(t *testing.T) {
 			}
 			wantLanesAsAlone(t, fmt.Sprint(size, " neurons"), configs, 300)
 		}
+	}
+}
+
+// hidden is a controller that the kernels do not know, and must call.
+type hidden struct{ control.Controller }
+
+func TestKernelsDoWhatTheControllersDo(t *testing.T) {
+	controllers := func(lane int) []control.Controller {
+		level := 0.3 + 0.01*float64(lane)
+		clamp, feedback := control.Clamp{Limit: 9 * level, Every: 3}, control.DelayFeedback{Gain: level, Decay: 0.8, Delay: 2}
+		return []control.Controller{
+			clamp, feedback, control.DelayFeedback{Gain: level, Decay: -0.5},
+			control.During{Control: clamp, At: lane % 7, Steps: 9, Every: 20},
+			control.During{Control: feedback, At: 5 + lane, Steps: 40, Every: 100},
+			control.Chain{clamp, control.Clamp{Limit: 4, Every: 2}, control.Clamp{Limit: level, Variable: control.Eta}},
+			control.Chain{control.During{Control: control.Chain{feedback, clamp}, At: 30, Steps: 250}, control.Clamp{Limit: 8}},
+			control.Chain{feedback, feedback}, control.During{Control: control.During{Control: clamp, At: 9}, Steps: 50},
+		}
+	}
+	for kind := range controllers(0) {
+		for _, weights := range []string{"Hebbian", "dense"} {
+			for _, order := range []network.Order{{}, network.RandomOrder(1)} {
+				name, configs := fmt.Sprint(weights, ", controller ", kind), make([]network.Config, 40)
+				for lane := range configs {
+					c := chaotic(9, 2)
+					c.Weights, _ = drawWeights(weights, randomSet(9, 2, 1))
+					c.Order, c.Control = order, controllers(lane)[kind]
+					configs[lane] = c
+					scripted := must(network.New(c))
+					c.Control = hidden{c.Control}
+					called := must(network.New(c))
+					scripted.Advance(300)
+					for range 300 {
+						called.Step()
+					}
+					wantSameBits(t, name, snapshot(scripted), snapshot(called))
+				}
+				wantLanesAsAlone(t, name, configs, 300)
+			}
+		}
+	}
+}
+
+// Strong couplings retrieve the start, and their lanes are then set aside.
+func TestLanesAtRestKeepTheirBitsAndTheirOrder(t *testing.T) {
+	source := rng.New(1)
+	given := network.GivenOrder(append(source.Perm(32), 3, 1, 4))
+	for name, order := range map[string]network.Order{"random": network.RandomOrder(1), "given": given} {
+		configs := make([]network.Config, 70)
+		for lane := range configs {
+			configs[lane] = asynchronous(0.5 + 0.3*float64(lane%10))
+			configs[lane].Order = order
+		}
+		wantLanesAsAlone(t, name, configs, 2100)
+		batch, alone := must(network.NewBatch(configs)), must(network.New(configs[9]))
+		batch.Advance(2100)
+		alone.Advance(2100)
+		taken, later := batch.Network(9), alone.Clone()
+		later.Advance(9)
+		wantSameBits(t, name+", at rest", taken.State(), later.State())
+		for _, net := range []*network.Network{taken, alone} {
+			if err := net.SetBias(make([]float64, 32)); err != nil {
+				t.Fatal(err)
+			}
+			net.Advance(2)
+		}
+		wantSameBits(t, name+", woken", taken.State(), alone.State())
 	}
 }
 

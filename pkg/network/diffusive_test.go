@@ -1,6 +1,7 @@
 package network_test
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -9,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"example.org/itinera/pkg/dyn"
+	"example.org/itinera/pkg/internal/kernel"
 	"example.org/itinera/pkg/network"
 )
 
@@ -82,6 +85,67 @@ func TestBadDiffusiveConfigNamesTheField(t *testing.T) {
 		spoil(&c)
 		if _, err := network.NewDiffusive(c); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error about %s", err, want)
+		}
+	}
+}
+
+func TestDiffusiveLanesHaveTheBitsOfLoneNetworks(t *testing.T) {
+	var configs []network.DiffusiveConfig
+	for lane := range 13 {
+		c := network.DiffusiveConfig{
+			K: 0.7 - 0.01*float64(lane), Alpha: 1, Epsilon: 0.02, Weight: 0.01, WeightDisorder: 1, Bias: 0.35,
+			Seed: uint64(lane / 10 * lane / 12), Start: dyn.Uniform(21, -1, 1, uint64(lane)),
+		}
+		if lane == 3 {
+			c.Drive = dyn.Noise{Sigma: 0.01, Seed: 1}
+		}
+		configs = append(configs, c)
+	}
+	kernel.ForEachISA(func(isa kernel.ISA) {
+		var alone []*network.Diffusive
+		for _, c := range configs {
+			alone = append(alone, must(network.NewDiffusive(c)))
+		}
+		batch, joined, y := must(network.NewDiffusiveBatch(configs)), must(dyn.Together(alone)), make([]float64, 21)
+		batch.Advance(300)
+		must(dyn.AdvanceAll(t.Context(), joined, 300))
+		for lane, c := range configs {
+			what, net := fmt.Sprint("lane ", lane, " on ", isa), must(network.NewDiffusive(c))
+			net.Advance(300)
+			joined.StateTo(y, lane)
+			wantSameBits(t, what, append(y, batch.MeanField(lane)), append(net.State(), net.MeanField()))
+			taken := batch.Network(lane)
+			taken.Advance(9)
+			net.Advance(9)
+			wantSameBits(t, what+", taken out", taken.State(), net.State())
+		}
+	})
+	configs[2].Start = []float64{0}
+	for want, configs := range map[string][]network.DiffusiveConfig{"at least one": nil, "in lane 0": {{}}, "lane 2 has 1 neurons": configs} {
+		if _, err := network.NewDiffusiveBatch(configs); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestReducedDiffusiveTangentIsTheFullOne(t *testing.T) {
+	for _, c := range []network.DiffusiveConfig{
+		{BiasDisorder: 0.2}, {WeightDisorder: 1}, {Start: []float64{0.1}}, {Drive: dyn.Ramp{Param: "alpha", From: 1, To: 0.9, Steps: 9}},
+	} {
+		c.K, c.Alpha, c.Epsilon, c.Weight, c.Bias, c.ReducedTangent = 0.7, 1, 0.02, 0.01, 0.35, true
+		if c.Start == nil {
+			c.Start = dyn.Uniform(21, -1, 1, 1)
+		}
+		n, net := len(c.Start), must(network.NewDiffusive(c))
+		reduced, full := mat.NewDense(n, 5, dyn.Uniform(5*n, -1, 1, 2)), mat.NewDense(n, 5, dyn.Uniform(5*n, -1, 1, 2))
+		must(net.Clone().Linearize()).Advance(reduced, 6)
+		for range 6 {
+			if err := net.StepTangent(full); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if !mat.EqualApprox(reduced, full, 1e-13*mat.Norm(full, 2)) {
+			t.Errorf("%+v: the tangents differ", c)
 		}
 	}
 }

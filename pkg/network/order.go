@@ -99,6 +99,15 @@ func (s *schedule) draw() []int32 {
 	return s.picks
 }
 
+// skip passes over the picks of that many steps, when no neuron is waiting.
+func (s *schedule) skip(steps int) {
+	if s.order.given == nil {
+		s.source.Skip(steps * len(s.picks))
+	} else {
+		s.next = (s.next + steps*len(s.picks)) % len(s.order.given)
+	}
+}
+
 // finishStep notes that the neurons of this step have been updated.
 func (s *schedule) finishStep() {
 	if s.waiting == nil {

@@ -8,17 +8,18 @@ import (
 
 // fewestLanes returns the number of networks like n from which a full set of vector
 // lanes is quicker than running each alone. A synchronous network fills registers
-// with its own neurons, so that from 36 of them on, no number is enough.
+// with its own neurons, so that from 54 of them on, no number is enough.
 func fewestLanes(n *Network) int {
 	if n.schedule.order.asynchronous {
 		return 3
 	}
-	return 12 + 3*n.size/2
+	return 11 + n.size
 }
 
 // pack is up to kernel.Lanes networks of a batch, side by side in registers.
 type pack struct {
 	lanes    []int // in the batch, ascending
+	runs     []int // the lengths of their stretches without a gap
 	wiring   *wiring
 	rule     *kernel.LaneRule
 	neurons  kernel.LaneNeurons
@@ -33,6 +34,9 @@ type pack struct {
 	everyNeuron []int32
 	frozen      kernel.Wiring
 	partial     []float64
+	// resting lists the lanes known to be at rest. A still pack has no others, and is not updated.
+	resting []int
+	still   bool
 }
 
 // troupe lists the slots whose controllers act at the same times.
@@ -83,11 +87,16 @@ func (b *Batch) newPack(lanes []int) *pack {
 	}
 	if p.schedule.copyFrom(&first.schedule); !p.schedule.order.asynchronous {
 		p.frozen, p.partial = kernel.Wiring{Write: p.wiring.Write, Self: p.wiring.Self}, rows(kernel.Block*p.wiring.Read.Rows)
-		for i := range first.size {
-			p.everyNeuron = append(p.everyNeuron, int32(i))
-		}
 	}
+	for i := range first.size {
+		p.everyNeuron = append(p.everyNeuron, int32(i))
+	}
+	p.neurons.Half = len(lanes) <= kernel.Lanes/2
 	for slot, lane := range lanes {
+		if slot == 0 || lane != lanes[slot-1]+1 {
+			p.runs = append(p.runs, 0)
+		}
+		p.runs[len(p.runs)-1]++
 		net := b.places[lane].net
 		b.places[lane].pack, b.places[lane].slot = p, slot
 		p.rule.Set(slot, net.rule)
@@ -139,6 +148,11 @@ func (p *pack) stateTo(dst []float64, slot int) {
 }
 
 func (p *pack) advance(steps int) {
+	if p.still {
+		p.time += steps
+		p.schedule.skip(steps)
+		return
+	}
 	// Only the last outputs are remembered, so if no others are read, the rest go in one place.
 	inPlace := p.delay == 0 && (p.schedule.order.asynchronous || p.wiring.lowRank())
 	for ; steps > 0; steps-- {
@@ -169,6 +183,9 @@ func (p *pack) step() {
 	kernel.Flush(p.neurons.Zeta)
 	if kernel.Flush(p.neurons.Input); asynchronous {
 		p.sumOverlaps()
+	}
+	if asynchronous && p.time%restEvery == 0 && p.troupes == nil && p.schedule.waiting == nil {
+		p.findRest()
 	}
 }
 
@@ -219,13 +236,9 @@ func (p *pack) sumOverlaps() {
 
 // scatter copies a value from each slot to its lane's place in dst.
 func (p *pack) scatter(dst, slots []float64) {
-	first, count := p.lanes[0], len(p.lanes)
-	if p.lanes[count-1] == first+count-1 {
-		copy(dst[first:first+count], slots)
-		return
-	}
-	for slot, lane := range p.lanes {
-		dst[lane] = slots[slot]
+	slot := 0
+	for _, run := range p.runs {
+		slot += copy(dst[p.lanes[slot]:][:run], slots[slot:])
 	}
 }
 

@@ -3,6 +3,7 @@ package network
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"example.org/itinera/pkg/control"
@@ -136,28 +137,29 @@ func (s *steering) rowCount() int {
 // scripted reports whether the kernels can do all that the controller does.
 func (s *steering) scripted() bool { return s == nil || s.script != nil && s.perturbation == nil }
 
-// at returns what a script does in the step that ends at that time.
-func (s *steering) at(time int) *kernel.Steering {
+// stretch returns up to most steps, from the one that ends at that time, in which the
+// script does one thing or, without an input, nothing.
+func (s *steering) stretch(time, most int) kernel.Stretch {
 	if s == nil {
-		return nil
+		return kernel.Stretch{Steps: most}
 	}
-	if due := s.script.due(time); due != s.cues {
-		s.cues, s.cued = due, s.script.steering(due)
+	stretch, settled := kernel.Stretch{Steering: &s.cued}, false
+	for ; stretch.Steps < min(most, 64); stretch.Steps++ {
+		due := s.script.due(time + stretch.Steps)
+		if due == 0 && !s.layout.Input {
+			continue
+		}
+		if due != s.cues && settled {
+			break
+		}
+		if settled = true; due != s.cues {
+			s.cues, s.cued = due, s.script.steering(due)
+		}
+		if s.cued.EtaLimit <= math.MaxFloat64 || s.cued.ZetaLimit <= math.MaxFloat64 {
+			stretch.Clamped |= 1 << stretch.Steps
+		}
 	}
-	return &s.cued
-}
-
-// lasts returns for how many steps, up to most, the script goes on as at last said,
-// from the one that ends at that time.
-func (s *steering) lasts(time, most int) int {
-	if s == nil {
-		return most
-	}
-	steps := 1
-	for steps < most && s.script.due(time+steps) == s.cues {
-		steps++
-	}
-	return steps
+	return stretch
 }
 
 func (s *steering) delay() int {

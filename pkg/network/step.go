@@ -28,7 +28,7 @@ func (n *Network) Step() {
 		var s kernel.Stepper
 		n.ready(&s)
 		x, delayed := n.outputs.at(0), n.outputs.at(n.steering.delay())
-		s.Step(x, n.outputs.turn(), delayed, n.steering.at(n.time+1), 1)
+		s.Advance(x, n.outputs.turn(), delayed, n.steering.stretch(n.time+1, 1))
 	default:
 		n.stepInStages()
 	}
@@ -59,17 +59,18 @@ func (n *Network) advanceFused(steps int) (left int) {
 	}
 	for x := h.at(0); steps >= h.slots+round; {
 		for age := round - 1; age >= 0; age-- {
-			next, delayed, steering, alike := h.at(age), x, n.steering.at(n.time+1), 1
+			next, delayed, most := h.at(age), x, 1
 			if delay > 0 {
 				delayed = next
 			}
 			if round == 1 {
-				alike = n.steering.lasts(n.time+1, min(steps-h.slots, tidyEvery-n.time%tidyEvery))
+				most = min(steps-h.slots, tidyEvery-n.time%tidyEvery)
 			}
-			s.Step(x, next, delayed, steering, alike)
-			n.time += alike - 1
+			stretch := n.steering.stretch(n.time+1, most)
+			s.Advance(x, next, delayed, stretch)
+			n.time += stretch.Steps - 1
 			n.finishStep()
-			x, steps = next, steps-alike
+			x, steps = next, steps-stretch.Steps
 		}
 	}
 	return steps

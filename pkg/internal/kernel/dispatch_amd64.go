@@ -78,20 +78,20 @@ func slopes(x *float64, a *float64, b *float64, gain float64, n int, epsilon flo
 	slopesAVX2(x, a, b, gain, n, epsilon)
 }
 
-func updateLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int) {
+func updateLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int) {
 	if active == AVX512 {
-		updateLanesAVX512(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n)
+		updateLanesAVX512(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n, spare)
 		return
 	}
-	updateLanesAVX2(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n)
+	updateLanesAVX2(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n, spare)
 }
 
-func steerLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64) {
+func steerLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int, input *float64, delayed *float64) {
 	if active == AVX512 {
-		steerLanesAVX512(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n, input, delayed)
+		steerLanesAVX512(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n, spare, input, delayed)
 		return
 	}
-	steerLanesAVX2(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n, input, delayed)
+	steerLanesAVX2(rule, eta, zeta, bias, x, sources, write, read, self, rows, picks, n, spare, input, delayed)
 }
 
 func clamp(values *float64, lower float64, upper float64, n int) {

@@ -34,10 +34,10 @@ func activateTanh(x *float64, a *float64, b *float64, gain float64, n int)
 func slopes(x *float64, a *float64, b *float64, gain float64, n int, epsilon float64)
 
 //go:noescape
-func updateLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
+func updateLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int)
 
 //go:noescape
-func steerLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64)
+func steerLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int, input *float64, delayed *float64)
 
 //go:noescape
 func clamp(values *float64, lower float64, upper float64, n int)

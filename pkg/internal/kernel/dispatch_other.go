@@ -42,11 +42,11 @@ func slopes(x *float64, a *float64, b *float64, gain float64, n int, epsilon flo
 	panic("kernel: no assembly on this platform")
 }
 
-func updateLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int) {
+func updateLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int) {
 	panic("kernel: no assembly on this platform")
 }
 
-func steerLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64) {
+func steerLanes(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int, input *float64, delayed *float64) {
 	panic("kernel: no assembly on this platform")
 }
 

@@ -1616,14 +1616,14 @@ repeat1:
 	MOVQ  (AX), DI
 	SHRQ  $0x03, DI
 	IMULQ SI, DI
-	ADDQ  72(AX), DI
+	ADDQ  80(AX), DI
 	CMPQ  DX, $0x00000040
 	JL    done3
 
 loop2:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero4
-	MOVQ    64(AX), R8
+	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	VMOVUPD 64(R8)(BX*1), Z1
 	VMOVUPD 128(R8)(BX*1), Z2
@@ -1632,7 +1632,7 @@ loop2:
 	VMOVUPD 320(R8)(BX*1), Z5
 	VMOVUPD 384(R8)(BX*1), Z6
 	VMOVUPD 448(R8)(BX*1), Z7
-	MOVQ    96(AX), R8
+	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Z0, Z0
 	VMULPD  64(R8)(BX*1), Z1, Z1
 	VMULPD  128(R8)(BX*1), Z2, Z2
@@ -1654,7 +1654,7 @@ zero4:
 	VXORPD Z7, Z7, Z7
 
 end5:
-	MOVQ 88(AX), R8
+	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R10
 	LEAQ (DI)(SI*4), R11
@@ -1675,16 +1675,18 @@ repeat6:
 	ADDQ         $0x00000040, R11
 	DECQ         R12
 	JG           repeat6
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), R8
+	ANDQ         $0x01, R8
+	CMPQ         R8, $0x00
 	JE           zero7
-	MOVQ         112(AX), R8
-	MOVQ         32(AX), R9
+	MOVQ         120(AX), R8
+	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z8
 	VBROADCASTSD 8(R9), Z9
 	VBROADCASTSD (R8), Z11
 	VXORPD       Z10, Z10, Z10
 	VSUBPD       Z11, Z10, Z10
-	MOVQ         40(AX), R10
+	MOVQ         48(AX), R10
 	VMULPD       (R10)(BX*1), Z8, Z12
 	VFMADD213PD  Z12, Z9, Z0
 	VMINPD       Z0, Z11, Z0
@@ -1730,9 +1732,9 @@ repeat6:
 	VBROADCASTSD 8(R8), Z11
 	VXORPD       Z10, Z10, Z10
 	VSUBPD       Z11, Z10, Z10
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z12
 	VFMADD231PD  (R9)(BX*1), Z9, Z12
 	VFMADD231PD  (R10)(BX*1), Z8, Z12
@@ -1792,10 +1794,10 @@ repeat6:
 	JMP          end8
 
 zero7:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z8
 	VBROADCASTSD 8(R8), Z9
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(BX*1), Z8, Z10
 	VFMADD213PD  Z10, Z9, Z0
 	VMOVUPD      Z0, (R9)(BX*1)
@@ -1822,9 +1824,9 @@ zero7:
 	VMOVUPD      Z7, 448(R9)(BX*1)
 	VBROADCASTSD 16(R8), Z8
 	VBROADCASTSD 24(R8), Z9
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z10
 	VFMADD231PD  (R9)(BX*1), Z9, Z10
 	VFMADD231PD  (R10)(BX*1), Z8, Z10
@@ -1871,8 +1873,8 @@ end8:
 	JE           zero9
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
-	VBROADCASTSD (R8), Z8
-	VBROADCASTSD 8(R8), Z9
+	VBROADCASTSD 16(R8), Z8
+	VBROADCASTSD 24(R8), Z9
 	MOVQ         128(AX), R8
 	VMULPD       (R8)(BX*1), Z9, Z10
 	VFMADD231PD  (R9)(BX*1), Z8, Z10
@@ -1908,7 +1910,7 @@ end8:
 	VADDPD       Z9, Z7, Z7
 
 zero9:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z8
 	VMULPD       Z8, Z0, Z0
 	VMULPD       Z8, Z1, Z1
@@ -1918,7 +1920,7 @@ zero9:
 	VMULPD       Z8, Z5, Z5
 	VMULPD       Z8, Z6, Z6
 	VMULPD       Z8, Z7, Z7
-	MOVQ         104(AX), R8
+	MOVQ         112(AX), R8
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z8
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z9
 	VCMPPD       $0x19, Z8, Z0, K1
@@ -2092,9 +2094,9 @@ done3:
 	JL   done12
 
 loop11:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero13
-	MOVQ    64(AX), R8
+	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	VMOVUPD 64(R8)(BX*1), Z1
 	VMOVUPD 128(R8)(BX*1), Z2
@@ -2102,7 +2104,7 @@ loop11:
 	VMOVUPD 256(R8)(BX*1), Z4
 	VMOVUPD 320(R8)(BX*1), Z5
 	VMOVUPD 384(R8)(BX*1), Z6
-	MOVQ    96(AX), R8
+	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Z0, Z0
 	VMULPD  64(R8)(BX*1), Z1, Z1
 	VMULPD  128(R8)(BX*1), Z2, Z2
@@ -2122,7 +2124,7 @@ zero13:
 	VXORPD Z6, Z6, Z6
 
 end14:
-	MOVQ 88(AX), R8
+	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R10
 	LEAQ (DI)(SI*4), R11
@@ -2142,16 +2144,18 @@ repeat15:
 	ADDQ         $0x00000040, R11
 	DECQ         R12
 	JG           repeat15
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), R8
+	ANDQ         $0x01, R8
+	CMPQ         R8, $0x00
 	JE           zero16
-	MOVQ         112(AX), R8
-	MOVQ         32(AX), R9
+	MOVQ         120(AX), R8
+	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z7
 	VBROADCASTSD 8(R9), Z8
 	VBROADCASTSD (R8), Z10
 	VXORPD       Z9, Z9, Z9
 	VSUBPD       Z10, Z9, Z9
-	MOVQ         40(AX), R10
+	MOVQ         48(AX), R10
 	VMULPD       (R10)(BX*1), Z7, Z11
 	VFMADD213PD  Z11, Z8, Z0
 	VMINPD       Z0, Z10, Z0
@@ -2192,9 +2196,9 @@ repeat15:
 	VBROADCASTSD 8(R8), Z10
 	VXORPD       Z9, Z9, Z9
 	VSUBPD       Z10, Z9, Z9
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z11
 	VFMADD231PD  (R9)(BX*1), Z8, Z11
 	VFMADD231PD  (R10)(BX*1), Z7, Z11
@@ -2247,10 +2251,10 @@ repeat15:
 	JMP          end17
 
 zero16:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z7
 	VBROADCASTSD 8(R8), Z8
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(BX*1), Z7, Z9
 	VFMADD213PD  Z9, Z8, Z0
 	VMOVUPD      Z0, (R9)(BX*1)
@@ -2274,9 +2278,9 @@ zero16:
 	VMOVUPD      Z6, 384(R9)(BX*1)
 	VBROADCASTSD 16(R8), Z7
 	VBROADCASTSD 24(R8), Z8
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z9
 	VFMADD231PD  (R9)(BX*1), Z8, Z9
 	VFMADD231PD  (R10)(BX*1), Z7, Z9
@@ -2318,8 +2322,8 @@ end17:
 	JE           zero18
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
-	VBROADCASTSD (R8), Z7
-	VBROADCASTSD 8(R8), Z8
+	VBROADCASTSD 16(R8), Z7
+	VBROADCASTSD 24(R8), Z8
 	MOVQ         128(AX), R8
 	VMULPD       (R8)(BX*1), Z8, Z9
 	VFMADD231PD  (R9)(BX*1), Z7, Z9
@@ -2351,7 +2355,7 @@ end17:
 	VADDPD       Z8, Z6, Z6
 
 zero18:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z7
 	VMULPD       Z7, Z0, Z0
 	VMULPD       Z7, Z1, Z1
@@ -2360,7 +2364,7 @@ zero18:
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	MOVQ         104(AX), R8
+	MOVQ         112(AX), R8
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z7
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z8
 	VCMPPD       $0x19, Z7, Z0, K1
@@ -2508,16 +2512,16 @@ done12:
 	JL   done21
 
 loop20:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero22
-	MOVQ    64(AX), R8
+	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	VMOVUPD 64(R8)(BX*1), Z1
 	VMOVUPD 128(R8)(BX*1), Z2
 	VMOVUPD 192(R8)(BX*1), Z3
 	VMOVUPD 256(R8)(BX*1), Z4
 	VMOVUPD 320(R8)(BX*1), Z5
-	MOVQ    96(AX), R8
+	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Z0, Z0
 	VMULPD  64(R8)(BX*1), Z1, Z1
 	VMULPD  128(R8)(BX*1), Z2, Z2
@@ -2535,7 +2539,7 @@ zero22:
 	VXORPD Z5, Z5, Z5
 
 end23:
-	MOVQ 88(AX), R8
+	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R10
 	LEAQ (DI)(SI*4), R11
@@ -2554,16 +2558,18 @@ repeat24:
 	ADDQ         $0x00000040, R11
 	DECQ         R12
 	JG           repeat24
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), R8
+	ANDQ         $0x01, R8
+	CMPQ         R8, $0x00
 	JE           zero25
-	MOVQ         112(AX), R8
-	MOVQ         32(AX), R9
+	MOVQ         120(AX), R8
+	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z6
 	VBROADCASTSD 8(R9), Z7
 	VBROADCASTSD (R8), Z9
 	VXORPD       Z8, Z8, Z8
 	VSUBPD       Z9, Z8, Z8
-	MOVQ         40(AX), R10
+	MOVQ         48(AX), R10
 	VMULPD       (R10)(BX*1), Z6, Z10
 	VFMADD213PD  Z10, Z7, Z0
 	VMINPD       Z0, Z9, Z0
@@ -2599,9 +2605,9 @@ repeat24:
 	VBROADCASTSD 8(R8), Z9
 	VXORPD       Z8, Z8, Z8
 	VSUBPD       Z9, Z8, Z8
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z10
 	VFMADD231PD  (R9)(BX*1), Z7, Z10
 	VFMADD231PD  (R10)(BX*1), Z6, Z10
@@ -2647,10 +2653,10 @@ repeat24:
 	JMP          end26
 
 zero25:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z6
 	VBROADCASTSD 8(R8), Z7
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(BX*1), Z6, Z8
 	VFMADD213PD  Z8, Z7, Z0
 	VMOVUPD      Z0, (R9)(BX*1)
@@ -2671,9 +2677,9 @@ zero25:
 	VMOVUPD      Z5, 320(R9)(BX*1)
 	VBROADCASTSD 16(R8), Z6
 	VBROADCASTSD 24(R8), Z7
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z8
 	VFMADD231PD  (R9)(BX*1), Z7, Z8
 	VFMADD231PD  (R10)(BX*1), Z6, Z8
@@ -2710,8 +2716,8 @@ end26:
 	JE           zero27
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
-	VBROADCASTSD (R8), Z6
-	VBROADCASTSD 8(R8), Z7
+	VBROADCASTSD 16(R8), Z6
+	VBROADCASTSD 24(R8), Z7
 	MOVQ         128(AX), R8
 	VMULPD       (R8)(BX*1), Z7, Z8
 	VFMADD231PD  (R9)(BX*1), Z6, Z8
@@ -2739,7 +2745,7 @@ end26:
 	VADDPD       Z7, Z5, Z5
 
 zero27:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z6
 	VMULPD       Z6, Z0, Z0
 	VMULPD       Z6, Z1, Z1
@@ -2747,7 +2753,7 @@ zero27:
 	VMULPD       Z6, Z3, Z3
 	VMULPD       Z6, Z4, Z4
 	VMULPD       Z6, Z5, Z5
-	MOVQ         104(AX), R8
+	MOVQ         112(AX), R8
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z6
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z7
 	VCMPPD       $0x19, Z6, Z0, K1
@@ -2877,15 +2883,15 @@ done21:
 	JL   done30
 
 loop29:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero31
-	MOVQ    64(AX), R8
+	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	VMOVUPD 64(R8)(BX*1), Z1
 	VMOVUPD 128(R8)(BX*1), Z2
 	VMOVUPD 192(R8)(BX*1), Z3
 	VMOVUPD 256(R8)(BX*1), Z4
-	MOVQ    96(AX), R8
+	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Z0, Z0
 	VMULPD  64(R8)(BX*1), Z1, Z1
 	VMULPD  128(R8)(BX*1), Z2, Z2
@@ -2901,7 +2907,7 @@ zero31:
 	VXORPD Z4, Z4, Z4
 
 end32:
-	MOVQ 88(AX), R8
+	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R10
 	LEAQ (DI)(SI*4), R11
@@ -2919,16 +2925,18 @@ repeat33:
 	ADDQ         $0x00000040, R11
 	DECQ         R12
 	JG           repeat33
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), R8
+	ANDQ         $0x01, R8
+	CMPQ         R8, $0x00
 	JE           zero34
-	MOVQ         112(AX), R8
-	MOVQ         32(AX), R9
+	MOVQ         120(AX), R8
+	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z5
 	VBROADCASTSD 8(R9), Z6
 	VBROADCASTSD (R8), Z8
 	VXORPD       Z7, Z7, Z7
 	VSUBPD       Z8, Z7, Z7
-	MOVQ         40(AX), R10
+	MOVQ         48(AX), R10
 	VMULPD       (R10)(BX*1), Z5, Z9
 	VFMADD213PD  Z9, Z6, Z0
 	VMINPD       Z0, Z8, Z0
@@ -2959,9 +2967,9 @@ repeat33:
 	VBROADCASTSD 8(R8), Z8
 	VXORPD       Z7, Z7, Z7
 	VSUBPD       Z8, Z7, Z7
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z9
 	VFMADD231PD  (R9)(BX*1), Z6, Z9
 	VFMADD231PD  (R10)(BX*1), Z5, Z9
@@ -3000,10 +3008,10 @@ repeat33:
 	JMP          end35
 
 zero34:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z5
 	VBROADCASTSD 8(R8), Z6
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(BX*1), Z5, Z7
 	VFMADD213PD  Z7, Z6, Z0
 	VMOVUPD      Z0, (R9)(BX*1)
@@ -3021,9 +3029,9 @@ zero34:
 	VMOVUPD      Z4, 256(R9)(BX*1)
 	VBROADCASTSD 16(R8), Z5
 	VBROADCASTSD 24(R8), Z6
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z7
 	VFMADD231PD  (R9)(BX*1), Z6, Z7
 	VFMADD231PD  (R10)(BX*1), Z5, Z7
@@ -3055,8 +3063,8 @@ end35:
 	JE           zero36
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
-	VBROADCASTSD (R8), Z5
-	VBROADCASTSD 8(R8), Z6
+	VBROADCASTSD 16(R8), Z5
+	VBROADCASTSD 24(R8), Z6
 	MOVQ         128(AX), R8
 	VMULPD       (R8)(BX*1), Z6, Z7
 	VFMADD231PD  (R9)(BX*1), Z5, Z7
@@ -3080,14 +3088,14 @@ end35:
 	VADDPD       Z6, Z4, Z4
 
 zero36:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z5
 	VMULPD       Z5, Z0, Z0
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z2, Z2
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z4, Z4
-	MOVQ         104(AX), R8
+	MOVQ         112(AX), R8
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z5
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z6
 	VCMPPD       $0x19, Z5, Z0, K1
@@ -3199,14 +3207,14 @@ done30:
 	JL   done39
 
 loop38:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero40
-	MOVQ    64(AX), R8
+	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	VMOVUPD 64(R8)(BX*1), Z1
 	VMOVUPD 128(R8)(BX*1), Z2
 	VMOVUPD 192(R8)(BX*1), Z3
-	MOVQ    96(AX), R8
+	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Z0, Z0
 	VMULPD  64(R8)(BX*1), Z1, Z1
 	VMULPD  128(R8)(BX*1), Z2, Z2
@@ -3220,7 +3228,7 @@ zero40:
 	VXORPD Z3, Z3, Z3
 
 end41:
-	MOVQ 88(AX), R8
+	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R10
 	MOVQ 16(AX), R11
@@ -3235,16 +3243,18 @@ repeat42:
 	ADDQ         $0x00000040, R10
 	DECQ         R11
 	JG           repeat42
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), R8
+	ANDQ         $0x01, R8
+	CMPQ         R8, $0x00
 	JE           zero43
-	MOVQ         112(AX), R8
-	MOVQ         32(AX), R9
+	MOVQ         120(AX), R8
+	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z4
 	VBROADCASTSD 8(R9), Z5
 	VBROADCASTSD (R8), Z7
 	VXORPD       Z6, Z6, Z6
 	VSUBPD       Z7, Z6, Z6
-	MOVQ         40(AX), R10
+	MOVQ         48(AX), R10
 	VMULPD       (R10)(BX*1), Z4, Z8
 	VFMADD213PD  Z8, Z5, Z0
 	VMINPD       Z0, Z7, Z0
@@ -3270,9 +3280,9 @@ repeat42:
 	VBROADCASTSD 8(R8), Z7
 	VXORPD       Z6, Z6, Z6
 	VSUBPD       Z7, Z6, Z6
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z8
 	VFMADD231PD  (R9)(BX*1), Z5, Z8
 	VFMADD231PD  (R10)(BX*1), Z4, Z8
@@ -3304,10 +3314,10 @@ repeat42:
 	JMP          end44
 
 zero43:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z4
 	VBROADCASTSD 8(R8), Z5
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(BX*1), Z4, Z6
 	VFMADD213PD  Z6, Z5, Z0
 	VMOVUPD      Z0, (R9)(BX*1)
@@ -3322,9 +3332,9 @@ zero43:
 	VMOVUPD      Z3, 192(R9)(BX*1)
 	VBROADCASTSD 16(R8), Z4
 	VBROADCASTSD 24(R8), Z5
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z6
 	VFMADD231PD  (R9)(BX*1), Z5, Z6
 	VFMADD231PD  (R10)(BX*1), Z4, Z6
@@ -3351,8 +3361,8 @@ end44:
 	JE           zero45
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
-	VBROADCASTSD (R8), Z4
-	VBROADCASTSD 8(R8), Z5
+	VBROADCASTSD 16(R8), Z4
+	VBROADCASTSD 24(R8), Z5
 	MOVQ         128(AX), R8
 	VMULPD       (R8)(BX*1), Z5, Z6
 	VFMADD231PD  (R9)(BX*1), Z4, Z6
@@ -3372,13 +3382,13 @@ end44:
 	VADDPD       Z5, Z3, Z3
 
 zero45:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	MOVQ         104(AX), R8
+	MOVQ         112(AX), R8
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z5
 	VCMPPD       $0x19, Z4, Z0, K1
@@ -3472,13 +3482,13 @@ done39:
 	JL   done48
 
 loop47:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero49
-	MOVQ    64(AX), R8
+	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	VMOVUPD 64(R8)(BX*1), Z1
 	VMOVUPD 128(R8)(BX*1), Z2
-	MOVQ    96(AX), R8
+	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Z0, Z0
 	VMULPD  64(R8)(BX*1), Z1, Z1
 	VMULPD  128(R8)(BX*1), Z2, Z2
@@ -3490,7 +3500,7 @@ zero49:
 	VXORPD Z2, Z2, Z2
 
 end50:
-	MOVQ 88(AX), R8
+	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R9
 	MOVQ 16(AX), R10
@@ -3504,16 +3514,18 @@ repeat51:
 	ADDQ         $0x00000040, R9
 	DECQ         R10
 	JG           repeat51
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), R8
+	ANDQ         $0x01, R8
+	CMPQ         R8, $0x00
 	JE           zero52
-	MOVQ         112(AX), R8
-	MOVQ         32(AX), R9
+	MOVQ         120(AX), R8
+	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z3
 	VBROADCASTSD 8(R9), Z4
 	VBROADCASTSD (R8), Z6
 	VXORPD       Z5, Z5, Z5
 	VSUBPD       Z6, Z5, Z5
-	MOVQ         40(AX), R10
+	MOVQ         48(AX), R10
 	VMULPD       (R10)(BX*1), Z3, Z7
 	VFMADD213PD  Z7, Z4, Z0
 	VMINPD       Z0, Z6, Z0
@@ -3534,9 +3546,9 @@ repeat51:
 	VBROADCASTSD 8(R8), Z6
 	VXORPD       Z5, Z5, Z5
 	VSUBPD       Z6, Z5, Z5
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z7
 	VFMADD231PD  (R9)(BX*1), Z4, Z7
 	VFMADD231PD  (R10)(BX*1), Z3, Z7
@@ -3561,10 +3573,10 @@ repeat51:
 	JMP          end53
 
 zero52:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z3
 	VBROADCASTSD 8(R8), Z4
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(BX*1), Z3, Z5
 	VFMADD213PD  Z5, Z4, Z0
 	VMOVUPD      Z0, (R9)(BX*1)
@@ -3576,9 +3588,9 @@ zero52:
 	VMOVUPD      Z2, 128(R9)(BX*1)
 	VBROADCASTSD 16(R8), Z3
 	VBROADCASTSD 24(R8), Z4
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z5
 	VFMADD231PD  (R9)(BX*1), Z4, Z5
 	VFMADD231PD  (R10)(BX*1), Z3, Z5
@@ -3600,8 +3612,8 @@ end53:
 	JE           zero54
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
-	VBROADCASTSD (R8), Z3
-	VBROADCASTSD 8(R8), Z4
+	VBROADCASTSD 16(R8), Z3
+	VBROADCASTSD 24(R8), Z4
 	MOVQ         128(AX), R8
 	VMULPD       (R8)(BX*1), Z4, Z5
 	VFMADD231PD  (R9)(BX*1), Z3, Z5
@@ -3617,12 +3629,12 @@ end53:
 	VADDPD       Z4, Z2, Z2
 
 zero54:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z3
 	VMULPD       Z3, Z0, Z0
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	MOVQ         104(AX), R8
+	MOVQ         112(AX), R8
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z3
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z4
 	VCMPPD       $0x19, Z3, Z0, K1
@@ -3698,12 +3710,12 @@ done48:
 	JL   done57
 
 loop56:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero58
-	MOVQ    64(AX), R8
+	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	VMOVUPD 64(R8)(BX*1), Z1
-	MOVQ    96(AX), R8
+	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Z0, Z0
 	VMULPD  64(R8)(BX*1), Z1, Z1
 	JMP     end59
@@ -3713,7 +3725,7 @@ zero58:
 	VXORPD Z1, Z1, Z1
 
 end59:
-	MOVQ 88(AX), R8
+	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R9
 	MOVQ 16(AX), R10
@@ -3726,16 +3738,18 @@ repeat60:
 	ADDQ         $0x00000040, R9
 	DECQ         R10
 	JG           repeat60
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), R8
+	ANDQ         $0x01, R8
+	CMPQ         R8, $0x00
 	JE           zero61
-	MOVQ         112(AX), R8
-	MOVQ         32(AX), R9
+	MOVQ         120(AX), R8
+	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z2
 	VBROADCASTSD 8(R9), Z3
 	VBROADCASTSD (R8), Z5
 	VXORPD       Z4, Z4, Z4
 	VSUBPD       Z5, Z4, Z4
-	MOVQ         40(AX), R10
+	MOVQ         48(AX), R10
 	VMULPD       (R10)(BX*1), Z2, Z6
 	VFMADD213PD  Z6, Z3, Z0
 	VMINPD       Z0, Z5, Z0
@@ -3751,9 +3765,9 @@ repeat60:
 	VBROADCASTSD 8(R8), Z5
 	VXORPD       Z4, Z4, Z4
 	VSUBPD       Z5, Z4, Z4
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z6
 	VFMADD231PD  (R9)(BX*1), Z3, Z6
 	VFMADD231PD  (R10)(BX*1), Z2, Z6
@@ -3771,10 +3785,10 @@ repeat60:
 	JMP          end62
 
 zero61:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z2
 	VBROADCASTSD 8(R8), Z3
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(BX*1), Z2, Z4
 	VFMADD213PD  Z4, Z3, Z0
 	VMOVUPD      Z0, (R9)(BX*1)
@@ -3783,9 +3797,9 @@ zero61:
 	VMOVUPD      Z1, 64(R9)(BX*1)
 	VBROADCASTSD 16(R8), Z2
 	VBROADCASTSD 24(R8), Z3
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z4
 	VFMADD231PD  (R9)(BX*1), Z3, Z4
 	VFMADD231PD  (R10)(BX*1), Z2, Z4
@@ -3802,8 +3816,8 @@ end62:
 	JE           zero63
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
-	VBROADCASTSD (R8), Z2
-	VBROADCASTSD 8(R8), Z3
+	VBROADCASTSD 16(R8), Z2
+	VBROADCASTSD 24(R8), Z3
 	MOVQ         128(AX), R8
 	VMULPD       (R8)(BX*1), Z3, Z4
 	VFMADD231PD  (R9)(BX*1), Z2, Z4
@@ -3815,11 +3829,11 @@ end62:
 	VADDPD       Z3, Z1, Z1
 
 zero63:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	MOVQ         104(AX), R8
+	MOVQ         112(AX), R8
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z2
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z3
 	VCMPPD       $0x19, Z2, Z0, K1
@@ -3877,11 +3891,11 @@ done57:
 	JL   done66
 
 loop65:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero67
-	MOVQ    64(AX), R8
+	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
-	MOVQ    96(AX), R8
+	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Z0, Z0
 	JMP     end68
 
@@ -3889,7 +3903,7 @@ zero67:
 	VXORPD Z0, Z0, Z0
 
 end68:
-	MOVQ 88(AX), R8
+	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R9
 	MOVQ 16(AX), R10
@@ -3901,16 +3915,18 @@ repeat69:
 	ADDQ         $0x00000040, R9
 	DECQ         R10
 	JG           repeat69
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), R8
+	ANDQ         $0x01, R8
+	CMPQ         R8, $0x00
 	JE           zero70
-	MOVQ         112(AX), R8
-	MOVQ         32(AX), R9
+	MOVQ         120(AX), R8
+	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z1
 	VBROADCASTSD 8(R9), Z2
 	VBROADCASTSD (R8), Z4
 	VXORPD       Z3, Z3, Z3
 	VSUBPD       Z4, Z3, Z3
-	MOVQ         40(AX), R10
+	MOVQ         48(AX), R10
 	VMULPD       (R10)(BX*1), Z1, Z1
 	VFMADD213PD  Z1, Z2, Z0
 	VMINPD       Z0, Z4, Z0
@@ -3921,9 +3937,9 @@ repeat69:
 	VBROADCASTSD 8(R8), Z4
 	VXORPD       Z3, Z3, Z3
 	VSUBPD       Z4, Z3, Z3
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z5
 	VFMADD231PD  (R9)(BX*1), Z2, Z5
 	VFMADD231PD  (R10)(BX*1), Z1, Z5
@@ -3934,18 +3950,18 @@ repeat69:
 	JMP          end71
 
 zero70:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z1
 	VBROADCASTSD 8(R8), Z2
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(BX*1), Z1, Z1
 	VFMADD213PD  Z1, Z2, Z0
 	VMOVUPD      Z0, (R9)(BX*1)
 	VBROADCASTSD 16(R8), Z1
 	VBROADCASTSD 24(R8), Z2
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Z3
 	VFMADD231PD  (R9)(BX*1), Z2, Z3
 	VFMADD231PD  (R10)(BX*1), Z1, Z3
@@ -3957,8 +3973,8 @@ end71:
 	JE           zero72
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
-	VBROADCASTSD (R8), Z1
-	VBROADCASTSD 8(R8), Z2
+	VBROADCASTSD 16(R8), Z1
+	VBROADCASTSD 24(R8), Z2
 	MOVQ         128(AX), R8
 	VMULPD       (R8)(BX*1), Z2, Z2
 	VFMADD231PD  (R9)(BX*1), Z1, Z2
@@ -3966,10 +3982,10 @@ end71:
 	VADDPD       Z2, Z0, Z0
 
 zero72:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z1
 	VMULPD       Z1, Z0, Z0
-	MOVQ         104(AX), R8
+	MOVQ         112(AX), R8
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z1
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z2
 	VCMPPD       $0x19, Z1, Z0, K1
@@ -4007,7 +4023,7 @@ zero72:
 done66:
 	CMPQ 144(AX), $0x00
 	JE   zero74
-	MOVQ 88(AX), DX
+	MOVQ 96(AX), DX
 	MOVQ 144(AX), BX
 	MOVQ 8(AX), SI
 	MOVQ 152(AX), DI
@@ -4031,7 +4047,7 @@ loop76:
 	VMOVUPD 576(DI), Z9
 	VMOVUPD 640(DI), Z10
 	VMOVUPD 704(DI), Z11
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -4185,7 +4201,7 @@ loop81:
 	VMOVUPD 320(DI), Z5
 	VMOVUPD 384(DI), Z6
 	VMOVUPD 448(DI), Z7
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -4298,7 +4314,7 @@ loop86:
 	VMOVUPD 256(DI), Z4
 	VMOVUPD 320(DI), Z5
 	VMOVUPD 384(DI), Z6
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -4407,7 +4423,7 @@ loop91:
 	VMOVUPD 192(DI), Z3
 	VMOVUPD 256(DI), Z4
 	VMOVUPD 320(DI), Z5
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -4504,7 +4520,7 @@ loop96:
 	VMOVUPD 128(DI), Z2
 	VMOVUPD 192(DI), Z3
 	VMOVUPD 256(DI), Z4
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -4589,7 +4605,7 @@ loop101:
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
 	VMOVUPD 192(DI), Z3
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -4662,7 +4678,7 @@ loop106:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -4723,7 +4739,7 @@ done107:
 loop111:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -4772,7 +4788,7 @@ done112:
 
 loop116:
 	VMOVUPD (DI), Z0
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -4806,6 +4822,9 @@ zero119:
 
 done117:
 zero74:
+	MOVQ 32(AX), DX
+	SHRQ $0x01, DX
+	MOVQ DX, 32(AX)
 	DECQ CX
 	JG   repeat1
 	VZEROUPPER
@@ -6521,14 +6540,14 @@ TEXT ·updateCodedAVX512(SB), NOSPLIT, $0-8
 	MOVQ  (AX), SI
 	SHRQ  $0x03, SI
 	IMULQ BX, SI
-	ADDQ  72(AX), SI
+	ADDQ  80(AX), SI
 	CMPQ  CX, $0x00000040
 	JL    done2
 
 loop1:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero3
-	MOVQ    64(AX), DI
+	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	VMOVUPD 64(DI)(DX*1), Z1
 	VMOVUPD 128(DI)(DX*1), Z2
@@ -6537,7 +6556,7 @@ loop1:
 	VMOVUPD 320(DI)(DX*1), Z5
 	VMOVUPD 384(DI)(DX*1), Z6
 	VMOVUPD 448(DI)(DX*1), Z7
-	MOVQ    96(AX), DI
+	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Z0, Z0
 	VMULPD  64(DI)(DX*1), Z1, Z1
 	VMULPD  128(DI)(DX*1), Z2, Z2
@@ -6559,8 +6578,8 @@ zero3:
 	VXORPD Z7, Z7, Z7
 
 end4:
-	MOVQ 80(AX), DI
-	MOVQ 88(AX), R8
+	MOVQ 88(AX), DI
+	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R10
 	LEAQ (SI)(BX*4), R11
@@ -6589,16 +6608,18 @@ repeat5:
 	ADDQ         $0x00000002, R11
 	DECQ         R12
 	JG           repeat5
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), DI
+	ANDQ         $0x01, DI
+	CMPQ         DI, $0x00
 	JE           zero6
-	MOVQ         112(AX), DI
-	MOVQ         32(AX), R8
+	MOVQ         120(AX), DI
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z8
 	VBROADCASTSD 8(R8), Z9
 	VBROADCASTSD (DI), Z11
 	VXORPD       Z10, Z10, Z10
 	VSUBPD       Z11, Z10, Z10
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(DX*1), Z8, Z12
 	VFMADD213PD  Z12, Z9, Z0
 	VMINPD       Z0, Z11, Z0
@@ -6644,9 +6665,9 @@ repeat5:
 	VBROADCASTSD 8(DI), Z11
 	VXORPD       Z10, Z10, Z10
 	VSUBPD       Z11, Z10, Z10
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z12
 	VFMADD231PD  (R8)(DX*1), Z9, Z12
 	VFMADD231PD  (R9)(DX*1), Z8, Z12
@@ -6706,10 +6727,10 @@ repeat5:
 	JMP          end7
 
 zero6:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z8
 	VBROADCASTSD 8(DI), Z9
-	MOVQ         40(AX), R8
+	MOVQ         48(AX), R8
 	VMULPD       (R8)(DX*1), Z8, Z10
 	VFMADD213PD  Z10, Z9, Z0
 	VMOVUPD      Z0, (R8)(DX*1)
@@ -6736,9 +6757,9 @@ zero6:
 	VMOVUPD      Z7, 448(R8)(DX*1)
 	VBROADCASTSD 16(DI), Z8
 	VBROADCASTSD 24(DI), Z9
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z10
 	VFMADD231PD  (R8)(DX*1), Z9, Z10
 	VFMADD231PD  (R9)(DX*1), Z8, Z10
@@ -6785,8 +6806,8 @@ end7:
 	JE           zero8
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
-	VBROADCASTSD (DI), Z8
-	VBROADCASTSD 8(DI), Z9
+	VBROADCASTSD 16(DI), Z8
+	VBROADCASTSD 24(DI), Z9
 	MOVQ         128(AX), DI
 	VMULPD       (DI)(DX*1), Z9, Z10
 	VFMADD231PD  (R8)(DX*1), Z8, Z10
@@ -6822,7 +6843,7 @@ end7:
 	VADDPD       Z9, Z7, Z7
 
 zero8:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z8
 	VMULPD       Z8, Z0, Z0
 	VMULPD       Z8, Z1, Z1
@@ -6832,7 +6853,7 @@ zero8:
 	VMULPD       Z8, Z5, Z5
 	VMULPD       Z8, Z6, Z6
 	VMULPD       Z8, Z7, Z7
-	MOVQ         104(AX), DI
+	MOVQ         112(AX), DI
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z8
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z9
 	VCMPPD       $0x19, Z8, Z0, K1
@@ -7006,9 +7027,9 @@ done2:
 	JL   done11
 
 loop10:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero12
-	MOVQ    64(AX), DI
+	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	VMOVUPD 64(DI)(DX*1), Z1
 	VMOVUPD 128(DI)(DX*1), Z2
@@ -7016,7 +7037,7 @@ loop10:
 	VMOVUPD 256(DI)(DX*1), Z4
 	VMOVUPD 320(DI)(DX*1), Z5
 	VMOVUPD 384(DI)(DX*1), Z6
-	MOVQ    96(AX), DI
+	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Z0, Z0
 	VMULPD  64(DI)(DX*1), Z1, Z1
 	VMULPD  128(DI)(DX*1), Z2, Z2
@@ -7036,8 +7057,8 @@ zero12:
 	VXORPD Z6, Z6, Z6
 
 end13:
-	MOVQ 80(AX), DI
-	MOVQ 88(AX), R8
+	MOVQ 88(AX), DI
+	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R10
 	LEAQ (SI)(BX*4), R11
@@ -7064,16 +7085,18 @@ repeat14:
 	ADDQ         $0x00000002, R11
 	DECQ         R12
 	JG           repeat14
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), DI
+	ANDQ         $0x01, DI
+	CMPQ         DI, $0x00
 	JE           zero15
-	MOVQ         112(AX), DI
-	MOVQ         32(AX), R8
+	MOVQ         120(AX), DI
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z7
 	VBROADCASTSD 8(R8), Z8
 	VBROADCASTSD (DI), Z10
 	VXORPD       Z9, Z9, Z9
 	VSUBPD       Z10, Z9, Z9
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(DX*1), Z7, Z11
 	VFMADD213PD  Z11, Z8, Z0
 	VMINPD       Z0, Z10, Z0
@@ -7114,9 +7137,9 @@ repeat14:
 	VBROADCASTSD 8(DI), Z10
 	VXORPD       Z9, Z9, Z9
 	VSUBPD       Z10, Z9, Z9
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z11
 	VFMADD231PD  (R8)(DX*1), Z8, Z11
 	VFMADD231PD  (R9)(DX*1), Z7, Z11
@@ -7169,10 +7192,10 @@ repeat14:
 	JMP          end16
 
 zero15:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z7
 	VBROADCASTSD 8(DI), Z8
-	MOVQ         40(AX), R8
+	MOVQ         48(AX), R8
 	VMULPD       (R8)(DX*1), Z7, Z9
 	VFMADD213PD  Z9, Z8, Z0
 	VMOVUPD      Z0, (R8)(DX*1)
@@ -7196,9 +7219,9 @@ zero15:
 	VMOVUPD      Z6, 384(R8)(DX*1)
 	VBROADCASTSD 16(DI), Z7
 	VBROADCASTSD 24(DI), Z8
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z9
 	VFMADD231PD  (R8)(DX*1), Z8, Z9
 	VFMADD231PD  (R9)(DX*1), Z7, Z9
@@ -7240,8 +7263,8 @@ end16:
 	JE           zero17
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
-	VBROADCASTSD (DI), Z7
-	VBROADCASTSD 8(DI), Z8
+	VBROADCASTSD 16(DI), Z7
+	VBROADCASTSD 24(DI), Z8
 	MOVQ         128(AX), DI
 	VMULPD       (DI)(DX*1), Z8, Z9
 	VFMADD231PD  (R8)(DX*1), Z7, Z9
@@ -7273,7 +7296,7 @@ end16:
 	VADDPD       Z8, Z6, Z6
 
 zero17:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z7
 	VMULPD       Z7, Z0, Z0
 	VMULPD       Z7, Z1, Z1
@@ -7282,7 +7305,7 @@ zero17:
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	MOVQ         104(AX), DI
+	MOVQ         112(AX), DI
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z7
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z8
 	VCMPPD       $0x19, Z7, Z0, K1
@@ -7430,16 +7453,16 @@ done11:
 	JL   done20
 
 loop19:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero21
-	MOVQ    64(AX), DI
+	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	VMOVUPD 64(DI)(DX*1), Z1
 	VMOVUPD 128(DI)(DX*1), Z2
 	VMOVUPD 192(DI)(DX*1), Z3
 	VMOVUPD 256(DI)(DX*1), Z4
 	VMOVUPD 320(DI)(DX*1), Z5
-	MOVQ    96(AX), DI
+	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Z0, Z0
 	VMULPD  64(DI)(DX*1), Z1, Z1
 	VMULPD  128(DI)(DX*1), Z2, Z2
@@ -7457,8 +7480,8 @@ zero21:
 	VXORPD Z5, Z5, Z5
 
 end22:
-	MOVQ 80(AX), DI
-	MOVQ 88(AX), R8
+	MOVQ 88(AX), DI
+	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R10
 	LEAQ (SI)(BX*4), R11
@@ -7483,16 +7506,18 @@ repeat23:
 	ADDQ         $0x00000002, R11
 	DECQ         R12
 	JG           repeat23
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), DI
+	ANDQ         $0x01, DI
+	CMPQ         DI, $0x00
 	JE           zero24
-	MOVQ         112(AX), DI
-	MOVQ         32(AX), R8
+	MOVQ         120(AX), DI
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z6
 	VBROADCASTSD 8(R8), Z7
 	VBROADCASTSD (DI), Z9
 	VXORPD       Z8, Z8, Z8
 	VSUBPD       Z9, Z8, Z8
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(DX*1), Z6, Z10
 	VFMADD213PD  Z10, Z7, Z0
 	VMINPD       Z0, Z9, Z0
@@ -7528,9 +7553,9 @@ repeat23:
 	VBROADCASTSD 8(DI), Z9
 	VXORPD       Z8, Z8, Z8
 	VSUBPD       Z9, Z8, Z8
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z10
 	VFMADD231PD  (R8)(DX*1), Z7, Z10
 	VFMADD231PD  (R9)(DX*1), Z6, Z10
@@ -7576,10 +7601,10 @@ repeat23:
 	JMP          end25
 
 zero24:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z6
 	VBROADCASTSD 8(DI), Z7
-	MOVQ         40(AX), R8
+	MOVQ         48(AX), R8
 	VMULPD       (R8)(DX*1), Z6, Z8
 	VFMADD213PD  Z8, Z7, Z0
 	VMOVUPD      Z0, (R8)(DX*1)
@@ -7600,9 +7625,9 @@ zero24:
 	VMOVUPD      Z5, 320(R8)(DX*1)
 	VBROADCASTSD 16(DI), Z6
 	VBROADCASTSD 24(DI), Z7
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z8
 	VFMADD231PD  (R8)(DX*1), Z7, Z8
 	VFMADD231PD  (R9)(DX*1), Z6, Z8
@@ -7639,8 +7664,8 @@ end25:
 	JE           zero26
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
-	VBROADCASTSD (DI), Z6
-	VBROADCASTSD 8(DI), Z7
+	VBROADCASTSD 16(DI), Z6
+	VBROADCASTSD 24(DI), Z7
 	MOVQ         128(AX), DI
 	VMULPD       (DI)(DX*1), Z7, Z8
 	VFMADD231PD  (R8)(DX*1), Z6, Z8
@@ -7668,7 +7693,7 @@ end25:
 	VADDPD       Z7, Z5, Z5
 
 zero26:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z6
 	VMULPD       Z6, Z0, Z0
 	VMULPD       Z6, Z1, Z1
@@ -7676,7 +7701,7 @@ zero26:
 	VMULPD       Z6, Z3, Z3
 	VMULPD       Z6, Z4, Z4
 	VMULPD       Z6, Z5, Z5
-	MOVQ         104(AX), DI
+	MOVQ         112(AX), DI
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z6
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z7
 	VCMPPD       $0x19, Z6, Z0, K1
@@ -7806,15 +7831,15 @@ done20:
 	JL   done29
 
 loop28:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero30
-	MOVQ    64(AX), DI
+	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	VMOVUPD 64(DI)(DX*1), Z1
 	VMOVUPD 128(DI)(DX*1), Z2
 	VMOVUPD 192(DI)(DX*1), Z3
 	VMOVUPD 256(DI)(DX*1), Z4
-	MOVQ    96(AX), DI
+	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Z0, Z0
 	VMULPD  64(DI)(DX*1), Z1, Z1
 	VMULPD  128(DI)(DX*1), Z2, Z2
@@ -7830,8 +7855,8 @@ zero30:
 	VXORPD Z4, Z4, Z4
 
 end31:
-	MOVQ 80(AX), DI
-	MOVQ 88(AX), R8
+	MOVQ 88(AX), DI
+	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R10
 	LEAQ (SI)(BX*4), R11
@@ -7854,16 +7879,18 @@ repeat32:
 	ADDQ         $0x00000002, R11
 	DECQ         R12
 	JG           repeat32
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), DI
+	ANDQ         $0x01, DI
+	CMPQ         DI, $0x00
 	JE           zero33
-	MOVQ         112(AX), DI
-	MOVQ         32(AX), R8
+	MOVQ         120(AX), DI
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z5
 	VBROADCASTSD 8(R8), Z6
 	VBROADCASTSD (DI), Z8
 	VXORPD       Z7, Z7, Z7
 	VSUBPD       Z8, Z7, Z7
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(DX*1), Z5, Z9
 	VFMADD213PD  Z9, Z6, Z0
 	VMINPD       Z0, Z8, Z0
@@ -7894,9 +7921,9 @@ repeat32:
 	VBROADCASTSD 8(DI), Z8
 	VXORPD       Z7, Z7, Z7
 	VSUBPD       Z8, Z7, Z7
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z9
 	VFMADD231PD  (R8)(DX*1), Z6, Z9
 	VFMADD231PD  (R9)(DX*1), Z5, Z9
@@ -7935,10 +7962,10 @@ repeat32:
 	JMP          end34
 
 zero33:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z5
 	VBROADCASTSD 8(DI), Z6
-	MOVQ         40(AX), R8
+	MOVQ         48(AX), R8
 	VMULPD       (R8)(DX*1), Z5, Z7
 	VFMADD213PD  Z7, Z6, Z0
 	VMOVUPD      Z0, (R8)(DX*1)
@@ -7956,9 +7983,9 @@ zero33:
 	VMOVUPD      Z4, 256(R8)(DX*1)
 	VBROADCASTSD 16(DI), Z5
 	VBROADCASTSD 24(DI), Z6
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z7
 	VFMADD231PD  (R8)(DX*1), Z6, Z7
 	VFMADD231PD  (R9)(DX*1), Z5, Z7
@@ -7990,8 +8017,8 @@ end34:
 	JE           zero35
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
-	VBROADCASTSD (DI), Z5
-	VBROADCASTSD 8(DI), Z6
+	VBROADCASTSD 16(DI), Z5
+	VBROADCASTSD 24(DI), Z6
 	MOVQ         128(AX), DI
 	VMULPD       (DI)(DX*1), Z6, Z7
 	VFMADD231PD  (R8)(DX*1), Z5, Z7
@@ -8015,14 +8042,14 @@ end34:
 	VADDPD       Z6, Z4, Z4
 
 zero35:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z5
 	VMULPD       Z5, Z0, Z0
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z2, Z2
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z4, Z4
-	MOVQ         104(AX), DI
+	MOVQ         112(AX), DI
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z5
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z6
 	VCMPPD       $0x19, Z5, Z0, K1
@@ -8134,14 +8161,14 @@ done29:
 	JL   done38
 
 loop37:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero39
-	MOVQ    64(AX), DI
+	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	VMOVUPD 64(DI)(DX*1), Z1
 	VMOVUPD 128(DI)(DX*1), Z2
 	VMOVUPD 192(DI)(DX*1), Z3
-	MOVQ    96(AX), DI
+	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Z0, Z0
 	VMULPD  64(DI)(DX*1), Z1, Z1
 	VMULPD  128(DI)(DX*1), Z2, Z2
@@ -8155,8 +8182,8 @@ zero39:
 	VXORPD Z3, Z3, Z3
 
 end40:
-	MOVQ 80(AX), DI
-	MOVQ 88(AX), R8
+	MOVQ 88(AX), DI
+	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R10
 	MOVQ 16(AX), R11
@@ -8175,16 +8202,18 @@ repeat41:
 	ADDQ         $0x00000002, R10
 	DECQ         R11
 	JG           repeat41
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), DI
+	ANDQ         $0x01, DI
+	CMPQ         DI, $0x00
 	JE           zero42
-	MOVQ         112(AX), DI
-	MOVQ         32(AX), R8
+	MOVQ         120(AX), DI
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z4
 	VBROADCASTSD 8(R8), Z5
 	VBROADCASTSD (DI), Z7
 	VXORPD       Z6, Z6, Z6
 	VSUBPD       Z7, Z6, Z6
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(DX*1), Z4, Z8
 	VFMADD213PD  Z8, Z5, Z0
 	VMINPD       Z0, Z7, Z0
@@ -8210,9 +8239,9 @@ repeat41:
 	VBROADCASTSD 8(DI), Z7
 	VXORPD       Z6, Z6, Z6
 	VSUBPD       Z7, Z6, Z6
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z8
 	VFMADD231PD  (R8)(DX*1), Z5, Z8
 	VFMADD231PD  (R9)(DX*1), Z4, Z8
@@ -8244,10 +8273,10 @@ repeat41:
 	JMP          end43
 
 zero42:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z4
 	VBROADCASTSD 8(DI), Z5
-	MOVQ         40(AX), R8
+	MOVQ         48(AX), R8
 	VMULPD       (R8)(DX*1), Z4, Z6
 	VFMADD213PD  Z6, Z5, Z0
 	VMOVUPD      Z0, (R8)(DX*1)
@@ -8262,9 +8291,9 @@ zero42:
 	VMOVUPD      Z3, 192(R8)(DX*1)
 	VBROADCASTSD 16(DI), Z4
 	VBROADCASTSD 24(DI), Z5
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z6
 	VFMADD231PD  (R8)(DX*1), Z5, Z6
 	VFMADD231PD  (R9)(DX*1), Z4, Z6
@@ -8291,8 +8320,8 @@ end43:
 	JE           zero44
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
-	VBROADCASTSD (DI), Z4
-	VBROADCASTSD 8(DI), Z5
+	VBROADCASTSD 16(DI), Z4
+	VBROADCASTSD 24(DI), Z5
 	MOVQ         128(AX), DI
 	VMULPD       (DI)(DX*1), Z5, Z6
 	VFMADD231PD  (R8)(DX*1), Z4, Z6
@@ -8312,13 +8341,13 @@ end43:
 	VADDPD       Z5, Z3, Z3
 
 zero44:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	MOVQ         104(AX), DI
+	MOVQ         112(AX), DI
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z5
 	VCMPPD       $0x19, Z4, Z0, K1
@@ -8412,13 +8441,13 @@ done38:
 	JL   done47
 
 loop46:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero48
-	MOVQ    64(AX), DI
+	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	VMOVUPD 64(DI)(DX*1), Z1
 	VMOVUPD 128(DI)(DX*1), Z2
-	MOVQ    96(AX), DI
+	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Z0, Z0
 	VMULPD  64(DI)(DX*1), Z1, Z1
 	VMULPD  128(DI)(DX*1), Z2, Z2
@@ -8430,8 +8459,8 @@ zero48:
 	VXORPD Z2, Z2, Z2
 
 end49:
-	MOVQ 80(AX), DI
-	MOVQ 88(AX), R8
+	MOVQ 88(AX), DI
+	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R9
 	MOVQ 16(AX), R10
@@ -8448,16 +8477,18 @@ repeat50:
 	ADDQ         $0x00000002, R9
 	DECQ         R10
 	JG           repeat50
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), DI
+	ANDQ         $0x01, DI
+	CMPQ         DI, $0x00
 	JE           zero51
-	MOVQ         112(AX), DI
-	MOVQ         32(AX), R8
+	MOVQ         120(AX), DI
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z3
 	VBROADCASTSD 8(R8), Z4
 	VBROADCASTSD (DI), Z6
 	VXORPD       Z5, Z5, Z5
 	VSUBPD       Z6, Z5, Z5
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(DX*1), Z3, Z7
 	VFMADD213PD  Z7, Z4, Z0
 	VMINPD       Z0, Z6, Z0
@@ -8478,9 +8509,9 @@ repeat50:
 	VBROADCASTSD 8(DI), Z6
 	VXORPD       Z5, Z5, Z5
 	VSUBPD       Z6, Z5, Z5
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z7
 	VFMADD231PD  (R8)(DX*1), Z4, Z7
 	VFMADD231PD  (R9)(DX*1), Z3, Z7
@@ -8505,10 +8536,10 @@ repeat50:
 	JMP          end52
 
 zero51:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z3
 	VBROADCASTSD 8(DI), Z4
-	MOVQ         40(AX), R8
+	MOVQ         48(AX), R8
 	VMULPD       (R8)(DX*1), Z3, Z5
 	VFMADD213PD  Z5, Z4, Z0
 	VMOVUPD      Z0, (R8)(DX*1)
@@ -8520,9 +8551,9 @@ zero51:
 	VMOVUPD      Z2, 128(R8)(DX*1)
 	VBROADCASTSD 16(DI), Z3
 	VBROADCASTSD 24(DI), Z4
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z5
 	VFMADD231PD  (R8)(DX*1), Z4, Z5
 	VFMADD231PD  (R9)(DX*1), Z3, Z5
@@ -8544,8 +8575,8 @@ end52:
 	JE           zero53
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
-	VBROADCASTSD (DI), Z3
-	VBROADCASTSD 8(DI), Z4
+	VBROADCASTSD 16(DI), Z3
+	VBROADCASTSD 24(DI), Z4
 	MOVQ         128(AX), DI
 	VMULPD       (DI)(DX*1), Z4, Z5
 	VFMADD231PD  (R8)(DX*1), Z3, Z5
@@ -8561,12 +8592,12 @@ end52:
 	VADDPD       Z4, Z2, Z2
 
 zero53:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z3
 	VMULPD       Z3, Z0, Z0
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	MOVQ         104(AX), DI
+	MOVQ         112(AX), DI
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z3
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z4
 	VCMPPD       $0x19, Z3, Z0, K1
@@ -8642,12 +8673,12 @@ done47:
 	JL   done56
 
 loop55:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero57
-	MOVQ    64(AX), DI
+	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	VMOVUPD 64(DI)(DX*1), Z1
-	MOVQ    96(AX), DI
+	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Z0, Z0
 	VMULPD  64(DI)(DX*1), Z1, Z1
 	JMP     end58
@@ -8657,8 +8688,8 @@ zero57:
 	VXORPD Z1, Z1, Z1
 
 end58:
-	MOVQ 80(AX), DI
-	MOVQ 88(AX), R8
+	MOVQ 88(AX), DI
+	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R9
 	MOVQ 16(AX), R10
@@ -8673,16 +8704,18 @@ repeat59:
 	ADDQ         $0x00000002, R9
 	DECQ         R10
 	JG           repeat59
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), DI
+	ANDQ         $0x01, DI
+	CMPQ         DI, $0x00
 	JE           zero60
-	MOVQ         112(AX), DI
-	MOVQ         32(AX), R8
+	MOVQ         120(AX), DI
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z2
 	VBROADCASTSD 8(R8), Z3
 	VBROADCASTSD (DI), Z5
 	VXORPD       Z4, Z4, Z4
 	VSUBPD       Z5, Z4, Z4
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(DX*1), Z2, Z6
 	VFMADD213PD  Z6, Z3, Z0
 	VMINPD       Z0, Z5, Z0
@@ -8698,9 +8731,9 @@ repeat59:
 	VBROADCASTSD 8(DI), Z5
 	VXORPD       Z4, Z4, Z4
 	VSUBPD       Z5, Z4, Z4
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z6
 	VFMADD231PD  (R8)(DX*1), Z3, Z6
 	VFMADD231PD  (R9)(DX*1), Z2, Z6
@@ -8718,10 +8751,10 @@ repeat59:
 	JMP          end61
 
 zero60:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z2
 	VBROADCASTSD 8(DI), Z3
-	MOVQ         40(AX), R8
+	MOVQ         48(AX), R8
 	VMULPD       (R8)(DX*1), Z2, Z4
 	VFMADD213PD  Z4, Z3, Z0
 	VMOVUPD      Z0, (R8)(DX*1)
@@ -8730,9 +8763,9 @@ zero60:
 	VMOVUPD      Z1, 64(R8)(DX*1)
 	VBROADCASTSD 16(DI), Z2
 	VBROADCASTSD 24(DI), Z3
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z4
 	VFMADD231PD  (R8)(DX*1), Z3, Z4
 	VFMADD231PD  (R9)(DX*1), Z2, Z4
@@ -8749,8 +8782,8 @@ end61:
 	JE           zero62
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
-	VBROADCASTSD (DI), Z2
-	VBROADCASTSD 8(DI), Z3
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
 	MOVQ         128(AX), DI
 	VMULPD       (DI)(DX*1), Z3, Z4
 	VFMADD231PD  (R8)(DX*1), Z2, Z4
@@ -8762,11 +8795,11 @@ end61:
 	VADDPD       Z3, Z1, Z1
 
 zero62:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	MOVQ         104(AX), DI
+	MOVQ         112(AX), DI
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z2
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z3
 	VCMPPD       $0x19, Z2, Z0, K1
@@ -8824,11 +8857,11 @@ done56:
 	JL   done65
 
 loop64:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero66
-	MOVQ    64(AX), DI
+	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
-	MOVQ    96(AX), DI
+	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Z0, Z0
 	JMP     end67
 
@@ -8836,8 +8869,8 @@ zero66:
 	VXORPD Z0, Z0, Z0
 
 end67:
-	MOVQ 80(AX), DI
-	MOVQ 88(AX), R8
+	MOVQ 88(AX), DI
+	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R9
 	MOVQ 16(AX), R10
@@ -8850,16 +8883,18 @@ repeat68:
 	ADDQ         $0x00000002, R9
 	DECQ         R10
 	JG           repeat68
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), DI
+	ANDQ         $0x01, DI
+	CMPQ         DI, $0x00
 	JE           zero69
-	MOVQ         112(AX), DI
-	MOVQ         32(AX), R8
+	MOVQ         120(AX), DI
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z1
 	VBROADCASTSD 8(R8), Z2
 	VBROADCASTSD (DI), Z4
 	VXORPD       Z3, Z3, Z3
 	VSUBPD       Z4, Z3, Z3
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(DX*1), Z1, Z1
 	VFMADD213PD  Z1, Z2, Z0
 	VMINPD       Z0, Z4, Z0
@@ -8870,9 +8905,9 @@ repeat68:
 	VBROADCASTSD 8(DI), Z4
 	VXORPD       Z3, Z3, Z3
 	VSUBPD       Z4, Z3, Z3
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z5
 	VFMADD231PD  (R8)(DX*1), Z2, Z5
 	VFMADD231PD  (R9)(DX*1), Z1, Z5
@@ -8883,18 +8918,18 @@ repeat68:
 	JMP          end70
 
 zero69:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z1
 	VBROADCASTSD 8(DI), Z2
-	MOVQ         40(AX), R8
+	MOVQ         48(AX), R8
 	VMULPD       (R8)(DX*1), Z1, Z1
 	VFMADD213PD  Z1, Z2, Z0
 	VMOVUPD      Z0, (R8)(DX*1)
 	VBROADCASTSD 16(DI), Z1
 	VBROADCASTSD 24(DI), Z2
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Z3
 	VFMADD231PD  (R8)(DX*1), Z2, Z3
 	VFMADD231PD  (R9)(DX*1), Z1, Z3
@@ -8906,8 +8941,8 @@ end70:
 	JE           zero71
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
-	VBROADCASTSD (DI), Z1
-	VBROADCASTSD 8(DI), Z2
+	VBROADCASTSD 16(DI), Z1
+	VBROADCASTSD 24(DI), Z2
 	MOVQ         128(AX), DI
 	VMULPD       (DI)(DX*1), Z2, Z2
 	VFMADD231PD  (R8)(DX*1), Z1, Z2
@@ -8915,10 +8950,10 @@ end70:
 	VADDPD       Z2, Z0, Z0
 
 zero71:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z1
 	VMULPD       Z1, Z0, Z0
-	MOVQ         104(AX), DI
+	MOVQ         112(AX), DI
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z1
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z2
 	VCMPPD       $0x19, Z1, Z0, K1
@@ -9829,9 +9864,11 @@ done6:
 	VZEROUPPER
 	RET
 
-// func updateLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
+// func updateLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·updateLanesAVX512(SB), NOSPLIT, $0-96
+TEXT ·updateLanesAVX512(SB), NOSPLIT, $0-104
+	CMPQ   spare+96(FP), $0x00
+	JE     zero1
 	MOVQ   picks+80(FP), AX
 	MOVQ   rule+0(FP), CX
 	MOVQ   read+56(FP), DX
@@ -9839,13 +9876,9 @@ TEXT ·updateLanesAVX512(SB), NOSPLIT, $0-96
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
 	MOVQ   n+88(FP), BX
 
-repeat1:
+repeat3:
 	MOVLQSX      (AX), SI
 	ADDQ         $0x00000004, AX
 	MOVQ         SI, DI
@@ -9869,7 +9902,278 @@ repeat1:
 	ADDQ         x+32(FP), R11
 	MOVQ         self+64(FP), R12
 	CMPQ         R12, $0x00
-	JE           zero2
+	JE           zero4
+	VBROADCASTSD (R12)(SI*8), Z7
+	VMULPD       (R11), Z7, Z4
+	VMULPD       64(R11), Z7, Z5
+	VMULPD       128(R11), Z7, Z6
+	VMULPD       192(R11), Z7, Z7
+	JMP          end5
+
+zero4:
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+
+end5:
+	CMPQ read+56(FP), $0x00
+	JE   zero6
+	MOVQ write+48(FP), SI
+	MOVQ sources+40(FP), R12
+	ADDQ DI, SI
+	MOVQ rows+72(FP), R13
+
+repeat8:
+	VBROADCASTSD (DX), Z8
+	VBROADCASTSD (SI), Z9
+	VMOVUPD      (R12), Z10
+	VFMADD231PD  Z8, Z0, Z10
+	VMOVUPD      Z10, (R12)
+	VFMADD231PD  Z10, Z9, Z4
+	VMOVUPD      64(R12), Z10
+	VFMADD231PD  Z8, Z1, Z10
+	VMOVUPD      Z10, 64(R12)
+	VFMADD231PD  Z10, Z9, Z5
+	VMOVUPD      128(R12), Z10
+	VFMADD231PD  Z8, Z2, Z10
+	VMOVUPD      Z10, 128(R12)
+	VFMADD231PD  Z10, Z9, Z6
+	VMOVUPD      192(R12), Z10
+	VFMADD231PD  Z8, Z3, Z10
+	VMOVUPD      Z10, 192(R12)
+	VFMADD231PD  Z10, Z9, Z7
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat8
+	JMP          end7
+
+zero6:
+	MOVQ write+48(FP), DX
+	MOVQ sources+40(FP), SI
+	ADDQ DI, DX
+	MOVQ rows+72(FP), R12
+
+repeat9:
+	VBROADCASTSD (DX), Z0
+	VFMADD231PD  (SI), Z0, Z4
+	VFMADD231PD  64(SI), Z0, Z5
+	VFMADD231PD  128(SI), Z0, Z6
+	VFMADD231PD  192(SI), Z0, Z7
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000200, SI
+	DECQ         R12
+	JG           repeat9
+
+end7:
+	VMOVUPD      (R8), Z0
+	VMULPD       (CX), Z0, Z0
+	VFMADD231PD  512(CX), Z4, Z0
+	VMOVUPD      (R10), Z1
+	VMOVUPD      (R11), Z2
+	VFMADD231PD  1536(CX), Z2, Z1
+	VMOVUPD      (R9), Z2
+	VFMADD231PD  1024(CX), Z2, Z1
+	VMOVUPD      Z0, (R8)
+	VMOVUPD      Z1, (R9)
+	VADDPD       Z1, Z0, Z4
+	VMOVUPD      64(R8), Z0
+	VMULPD       64(CX), Z0, Z0
+	VFMADD231PD  576(CX), Z5, Z0
+	VMOVUPD      64(R10), Z1
+	VMOVUPD      64(R11), Z2
+	VFMADD231PD  1600(CX), Z2, Z1
+	VMOVUPD      64(R9), Z2
+	VFMADD231PD  1088(CX), Z2, Z1
+	VMOVUPD      Z0, 64(R8)
+	VMOVUPD      Z1, 64(R9)
+	VADDPD       Z1, Z0, Z5
+	VMOVUPD      128(R8), Z0
+	VMULPD       128(CX), Z0, Z0
+	VFMADD231PD  640(CX), Z6, Z0
+	VMOVUPD      128(R10), Z1
+	VMOVUPD      128(R11), Z2
+	VFMADD231PD  1664(CX), Z2, Z1
+	VMOVUPD      128(R9), Z2
+	VFMADD231PD  1152(CX), Z2, Z1
+	VMOVUPD      Z0, 128(R8)
+	VMOVUPD      Z1, 128(R9)
+	VADDPD       Z1, Z0, Z6
+	VMOVUPD      192(R8), Z0
+	VMULPD       192(CX), Z0, Z0
+	VFMADD231PD  704(CX), Z7, Z0
+	VMOVUPD      192(R10), Z1
+	VMOVUPD      192(R11), Z2
+	VFMADD231PD  1728(CX), Z2, Z1
+	VMOVUPD      192(R9), Z2
+	VFMADD231PD  1216(CX), Z2, Z1
+	VMOVUPD      Z0, 192(R8)
+	VMOVUPD      Z1, 192(R9)
+	VADDPD       Z1, Z0, Z7
+	VMULPD       2048(CX), Z4, Z4
+	VMULPD       2112(CX), Z5, Z5
+	VMULPD       2176(CX), Z6, Z6
+	VMULPD       2240(CX), Z7, Z7
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z0
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z1
+	VCMPPD       $0x19, Z0, Z4, K1
+	VMAXPD       Z4, Z1, Z4
+	VCMPPD       $0x19, Z0, Z5, K2
+	VMAXPD       Z5, Z1, Z5
+	VCMPPD       $0x19, Z0, Z6, K3
+	VMAXPD       Z6, Z1, Z6
+	VCMPPD       $0x19, Z0, Z7, K4
+	VMAXPD       Z7, Z1, Z7
+	VBROADCASTSD ·sigmoidConstants+24(SB), Z11
+	VADDPD       Z11, Z4, Z0
+	VADDPD       Z11, Z5, Z1
+	VADDPD       Z11, Z6, Z2
+	VADDPD       Z11, Z7, Z3
+	VSUBPD       Z11, Z0, Z8
+	VSUBPD       Z8, Z4, Z4
+	VSUBPD       Z11, Z1, Z9
+	VSUBPD       Z9, Z5, Z5
+	VSUBPD       Z11, Z2, Z10
+	VSUBPD       Z10, Z6, Z6
+	VSUBPD       Z11, Z3, Z11
+	VSUBPD       Z11, Z7, Z7
+	VMULPD       Z4, Z4, Z8
+	VPSLLQ       $0x34, Z0, Z0
+	VMULPD       Z5, Z5, Z9
+	VPSLLQ       $0x34, Z1, Z1
+	VMULPD       Z6, Z6, Z10
+	VPSLLQ       $0x34, Z2, Z2
+	VMULPD       Z7, Z7, Z11
+	VPSLLQ       $0x34, Z3, Z3
+	VBROADCASTSD ·sigmoidConstants+64(SB), Z12
+	VBROADCASTSD ·sigmoidConstants+56(SB), Z13
+	VADDPD       Z12, Z8, Z14
+	VFMADD213PD  Z13, Z8, Z14
+	VMULPD       Z14, Z4, Z4
+	VADDPD       Z12, Z9, Z14
+	VFMADD213PD  Z13, Z9, Z14
+	VMULPD       Z14, Z5, Z5
+	VADDPD       Z12, Z10, Z14
+	VFMADD213PD  Z13, Z10, Z14
+	VMULPD       Z14, Z6, Z6
+	VADDPD       Z12, Z11, Z12
+	VFMADD213PD  Z13, Z11, Z12
+	VMULPD       Z12, Z7, Z7
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z12
+	VBROADCASTSD ·sigmoidConstants+40(SB), Z13
+	VBROADCASTSD ·sigmoidConstants+32(SB), Z14
+	VMOVAPD      Z13, Z15
+	VFMADD231PD  Z12, Z8, Z15
+	VFMADD213PD  Z14, Z15, Z8
+	VMOVAPD      Z13, Z15
+	VFMADD231PD  Z12, Z9, Z15
+	VFMADD213PD  Z14, Z15, Z9
+	VMOVAPD      Z13, Z15
+	VFMADD231PD  Z12, Z10, Z15
+	VFMADD213PD  Z14, Z15, Z10
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z12, Z11, Z13
+	VFMADD213PD  Z14, Z13, Z11
+	VADDPD       Z4, Z8, Z12
+	VSUBPD       Z4, Z8, Z4
+	VFMADD213PD  Z4, Z12, Z0
+	VADDPD       Z5, Z9, Z8
+	VSUBPD       Z5, Z9, Z5
+	VFMADD213PD  Z5, Z8, Z1
+	VADDPD       Z6, Z10, Z8
+	VSUBPD       Z6, Z10, Z6
+	VFMADD213PD  Z6, Z8, Z2
+	VADDPD       Z7, Z11, Z8
+	VSUBPD       Z7, Z11, Z7
+	VFMADD213PD  Z7, Z8, Z3
+	VDIVPD.Z     Z0, Z4, K1, Z4
+	VDIVPD.Z     Z1, Z5, K2, Z5
+	VDIVPD.Z     Z2, Z6, K3, Z6
+	VDIVPD.Z     Z3, Z7, K4, Z7
+	VSUBPD       (R11), Z4, Z0
+	VMOVUPD      Z4, (R11)
+	VSUBPD       64(R11), Z5, Z1
+	VMOVUPD      Z5, 64(R11)
+	VSUBPD       128(R11), Z6, Z2
+	VMOVUPD      Z6, 128(R11)
+	VSUBPD       192(R11), Z7, Z3
+	VMOVUPD      Z7, 192(R11)
+	MOVQ         read+56(FP), DX
+	ADDQ         DI, DX
+	DECQ         BX
+	JG           repeat3
+	CMPQ         read+56(FP), $0x00
+	JE           zero10
+	MOVQ         DX, AX
+	MOVQ         write+48(FP), CX
+	MOVQ         sources+40(FP), DX
+	MOVQ         rows+72(FP), BX
+
+repeat12:
+	VBROADCASTSD (AX), Z4
+	VBROADCASTSD (CX), Z5
+	VMOVUPD      (DX), Z5
+	VFMADD231PD  Z4, Z0, Z5
+	VMOVUPD      Z5, (DX)
+	VMOVUPD      64(DX), Z5
+	VFMADD231PD  Z4, Z1, Z5
+	VMOVUPD      Z5, 64(DX)
+	VMOVUPD      128(DX), Z5
+	VFMADD231PD  Z4, Z2, Z5
+	VMOVUPD      Z5, 128(DX)
+	VMOVUPD      192(DX), Z5
+	VFMADD231PD  Z4, Z3, Z5
+	VMOVUPD      Z5, 192(DX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000200, DX
+	DECQ         BX
+	JG           repeat12
+
+zero10:
+	JMP end2
+
+zero1:
+	MOVQ   picks+80(FP), AX
+	MOVQ   rule+0(FP), CX
+	MOVQ   read+56(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   n+88(FP), BX
+
+repeat13:
+	MOVLQSX      (AX), SI
+	ADDQ         $0x00000004, AX
+	MOVQ         SI, DI
+	MOVQ         SI, R8
+	ANDQ         $0x07, R8
+	SUBQ         R8, DI
+	IMULQ        rows+72(FP), DI
+	ADDQ         R8, DI
+	SHLQ         $0x03, DI
+	MOVQ         SI, R8
+	SHLQ         $0x09, R8
+	ADDQ         eta+8(FP), R8
+	MOVQ         SI, R9
+	SHLQ         $0x09, R9
+	ADDQ         zeta+16(FP), R9
+	MOVQ         SI, R10
+	SHLQ         $0x09, R10
+	ADDQ         bias+24(FP), R10
+	MOVQ         SI, R11
+	SHLQ         $0x09, R11
+	ADDQ         x+32(FP), R11
+	MOVQ         self+64(FP), R12
+	CMPQ         R12, $0x00
+	JE           zero14
 	VBROADCASTSD (R12)(SI*8), Z15
 	VMULPD       (R11), Z15, Z8
 	VMULPD       64(R11), Z15, Z9
@@ -9879,9 +10183,9 @@ repeat1:
 	VMULPD       320(R11), Z15, Z13
 	VMULPD       384(R11), Z15, Z14
 	VMULPD       448(R11), Z15, Z15
-	JMP          end3
+	JMP          end15
 
-zero2:
+zero14:
 	VXORPD Z8, Z8, Z8
 	VXORPD Z9, Z9, Z9
 	VXORPD Z10, Z10, Z10
@@ -9891,15 +10195,15 @@ zero2:
 	VXORPD Z14, Z14, Z14
 	VXORPD Z15, Z15, Z15
 
-end3:
+end15:
 	CMPQ read+56(FP), $0x00
-	JE   zero4
+	JE   zero16
 	MOVQ write+48(FP), SI
 	MOVQ sources+40(FP), R12
 	ADDQ DI, SI
 	MOVQ rows+72(FP), R13
 
-repeat6:
+repeat18:
 	VBROADCASTSD (DX), Z16
 	VBROADCASTSD (SI), Z17
 	VMOVUPD      (R12), Z18
@@ -9938,16 +10242,16 @@ repeat6:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000200, R12
 	DECQ         R13
-	JG           repeat6
-	JMP          end5
+	JG           repeat18
+	JMP          end17
 
-zero4:
+zero16:
 	MOVQ write+48(FP), DX
 	MOVQ sources+40(FP), SI
 	ADDQ DI, DX
 	MOVQ rows+72(FP), R12
 
-repeat7:
+repeat19:
 	VBROADCASTSD (DX), Z0
 	VFMADD231PD  (SI), Z0, Z8
 	VFMADD231PD  64(SI), Z0, Z9
@@ -9960,9 +10264,9 @@ repeat7:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000200, SI
 	DECQ         R12
-	JG           repeat7
+	JG           repeat19
 
-end5:
+end17:
 	VMOVUPD      (R8), Z0
 	VMULPD       (CX), Z0, Z0
 	VFMADD231PD  512(CX), Z8, Z0
@@ -10230,15 +10534,15 @@ end5:
 	MOVQ         read+56(FP), DX
 	ADDQ         DI, DX
 	DECQ         BX
-	JG           repeat1
+	JG           repeat13
 	CMPQ         read+56(FP), $0x00
-	JE           zero8
+	JE           zero20
 	MOVQ         DX, AX
 	MOVQ         write+48(FP), CX
 	MOVQ         sources+40(FP), DX
 	MOVQ         rows+72(FP), BX
 
-repeat10:
+repeat22:
 	VBROADCASTSD (AX), Z8
 	VBROADCASTSD (CX), Z9
 	VMOVUPD      (DX), Z9
@@ -10269,15 +10573,18 @@ repeat10:
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000200, DX
 	DECQ         BX
-	JG           repeat10
+	JG           repeat22
 
-zero8:
+zero20:
+end2:
 	VZEROUPPER
 	RET
 
-// func steerLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64)
+// func steerLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int, input *float64, delayed *float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·steerLanesAVX512(SB), NOSPLIT, $0-112
+TEXT ·steerLanesAVX512(SB), NOSPLIT, $0-120
+	CMPQ   spare+96(FP), $0x00
+	JE     zero1
 	MOVQ   picks+80(FP), AX
 	MOVQ   rule+0(FP), CX
 	MOVQ   read+56(FP), DX
@@ -10285,13 +10592,9 @@ TEXT ·steerLanesAVX512(SB), NOSPLIT, $0-112
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
 	MOVQ   n+88(FP), BX
 
-repeat1:
+repeat3:
 	MOVLQSX      (AX), SI
 	ADDQ         $0x00000004, AX
 	MOVQ         SI, DI
@@ -10315,7 +10618,343 @@ repeat1:
 	ADDQ         x+32(FP), R11
 	MOVQ         self+64(FP), R12
 	CMPQ         R12, $0x00
-	JE           zero2
+	JE           zero4
+	VBROADCASTSD (R12)(SI*8), Z7
+	VMULPD       (R11), Z7, Z4
+	VMULPD       64(R11), Z7, Z5
+	VMULPD       128(R11), Z7, Z6
+	VMULPD       192(R11), Z7, Z7
+	JMP          end5
+
+zero4:
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+
+end5:
+	CMPQ read+56(FP), $0x00
+	JE   zero6
+	MOVQ write+48(FP), R12
+	MOVQ sources+40(FP), R13
+	ADDQ DI, R12
+	MOVQ rows+72(FP), R14
+
+repeat8:
+	VBROADCASTSD (DX), Z8
+	VBROADCASTSD (R12), Z9
+	VMOVUPD      (R13), Z10
+	VFMADD231PD  Z8, Z0, Z10
+	VMOVUPD      Z10, (R13)
+	VFMADD231PD  Z10, Z9, Z4
+	VMOVUPD      64(R13), Z10
+	VFMADD231PD  Z8, Z1, Z10
+	VMOVUPD      Z10, 64(R13)
+	VFMADD231PD  Z10, Z9, Z5
+	VMOVUPD      128(R13), Z10
+	VFMADD231PD  Z8, Z2, Z10
+	VMOVUPD      Z10, 128(R13)
+	VFMADD231PD  Z10, Z9, Z6
+	VMOVUPD      192(R13), Z10
+	VFMADD231PD  Z8, Z3, Z10
+	VMOVUPD      Z10, 192(R13)
+	VFMADD231PD  Z10, Z9, Z7
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, R12
+	ADDQ         $0x00000200, R13
+	DECQ         R14
+	JG           repeat8
+	JMP          end7
+
+zero6:
+	MOVQ write+48(FP), DX
+	MOVQ sources+40(FP), R12
+	ADDQ DI, DX
+	MOVQ rows+72(FP), R13
+
+repeat9:
+	VBROADCASTSD (DX), Z0
+	VFMADD231PD  (R12), Z0, Z4
+	VFMADD231PD  64(R12), Z0, Z5
+	VFMADD231PD  128(R12), Z0, Z6
+	VFMADD231PD  192(R12), Z0, Z7
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat9
+
+end7:
+	VMOVUPD     (R8), Z0
+	VMULPD      (CX), Z0, Z0
+	VFMADD231PD 512(CX), Z4, Z0
+	VMOVUPD     (R10), Z1
+	VMOVUPD     (R11), Z2
+	VFMADD231PD 1536(CX), Z2, Z1
+	VMOVUPD     (R9), Z2
+	VFMADD231PD 1024(CX), Z2, Z1
+	VMOVUPD     2560(CX), Z2
+	VMOVUPD     3072(CX), Z3
+	VMINPD      Z0, Z3, Z0
+	VMAXPD      Z0, Z2, Z0
+	VMOVUPD     3584(CX), Z2
+	VMOVUPD     4096(CX), Z3
+	VMINPD      Z1, Z3, Z1
+	VMAXPD      Z1, Z2, Z1
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, (R9)
+	VADDPD      Z1, Z0, Z4
+	VMOVUPD     64(R8), Z0
+	VMULPD      64(CX), Z0, Z0
+	VFMADD231PD 576(CX), Z5, Z0
+	VMOVUPD     64(R10), Z1
+	VMOVUPD     64(R11), Z2
+	VFMADD231PD 1600(CX), Z2, Z1
+	VMOVUPD     64(R9), Z2
+	VFMADD231PD 1088(CX), Z2, Z1
+	VMOVUPD     2624(CX), Z2
+	VMOVUPD     3136(CX), Z3
+	VMINPD      Z0, Z3, Z0
+	VMAXPD      Z0, Z2, Z0
+	VMOVUPD     3648(CX), Z2
+	VMOVUPD     4160(CX), Z3
+	VMINPD      Z1, Z3, Z1
+	VMAXPD      Z1, Z2, Z1
+	VMOVUPD     Z0, 64(R8)
+	VMOVUPD     Z1, 64(R9)
+	VADDPD      Z1, Z0, Z5
+	VMOVUPD     128(R8), Z0
+	VMULPD      128(CX), Z0, Z0
+	VFMADD231PD 640(CX), Z6, Z0
+	VMOVUPD     128(R10), Z1
+	VMOVUPD     128(R11), Z2
+	VFMADD231PD 1664(CX), Z2, Z1
+	VMOVUPD     128(R9), Z2
+	VFMADD231PD 1152(CX), Z2, Z1
+	VMOVUPD     2688(CX), Z2
+	VMOVUPD     3200(CX), Z3
+	VMINPD      Z0, Z3, Z0
+	VMAXPD      Z0, Z2, Z0
+	VMOVUPD     3712(CX), Z2
+	VMOVUPD     4224(CX), Z3
+	VMINPD      Z1, Z3, Z1
+	VMAXPD      Z1, Z2, Z1
+	VMOVUPD     Z0, 128(R8)
+	VMOVUPD     Z1, 128(R9)
+	VADDPD      Z1, Z0, Z6
+	VMOVUPD     192(R8), Z0
+	VMULPD      192(CX), Z0, Z0
+	VFMADD231PD 704(CX), Z7, Z0
+	VMOVUPD     192(R10), Z1
+	VMOVUPD     192(R11), Z2
+	VFMADD231PD 1728(CX), Z2, Z1
+	VMOVUPD     192(R9), Z2
+	VFMADD231PD 1216(CX), Z2, Z1
+	VMOVUPD     2752(CX), Z2
+	VMOVUPD     3264(CX), Z3
+	VMINPD      Z0, Z3, Z0
+	VMAXPD      Z0, Z2, Z0
+	VMOVUPD     3776(CX), Z2
+	VMOVUPD     4288(CX), Z3
+	VMINPD      Z1, Z3, Z1
+	VMAXPD      Z1, Z2, Z1
+	VMOVUPD     Z0, 192(R8)
+	VMOVUPD     Z1, 192(R9)
+	VADDPD      Z1, Z0, Z7
+	CMPQ        input+104(FP), $0x00
+	JE          zero10
+	MOVQ        SI, DX
+	SHLQ        $0x09, DX
+	ADDQ        input+104(FP), DX
+	SHLQ        $0x09, SI
+	ADDQ        delayed+112(FP), SI
+	VMOVUPD     (DX), Z0
+	VMULPD      5120(CX), Z0, Z0
+	VMOVUPD     (SI), Z1
+	VFMADD231PD 4608(CX), Z1, Z0
+	VMOVUPD     Z0, (DX)
+	VADDPD      Z0, Z4, Z4
+	VMOVUPD     64(DX), Z0
+	VMULPD      5184(CX), Z0, Z0
+	VMOVUPD     64(SI), Z1
+	VFMADD231PD 4672(CX), Z1, Z0
+	VMOVUPD     Z0, 64(DX)
+	VADDPD      Z0, Z5, Z5
+	VMOVUPD     128(DX), Z0
+	VMULPD      5248(CX), Z0, Z0
+	VMOVUPD     128(SI), Z1
+	VFMADD231PD 4736(CX), Z1, Z0
+	VMOVUPD     Z0, 128(DX)
+	VADDPD      Z0, Z6, Z6
+	VMOVUPD     192(DX), Z0
+	VMULPD      5312(CX), Z0, Z0
+	VMOVUPD     192(SI), Z1
+	VFMADD231PD 4800(CX), Z1, Z0
+	VMOVUPD     Z0, 192(DX)
+	VADDPD      Z0, Z7, Z7
+
+zero10:
+	VMULPD       2048(CX), Z4, Z4
+	VMULPD       2112(CX), Z5, Z5
+	VMULPD       2176(CX), Z6, Z6
+	VMULPD       2240(CX), Z7, Z7
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z0
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z1
+	VCMPPD       $0x19, Z0, Z4, K1
+	VMAXPD       Z4, Z1, Z4
+	VCMPPD       $0x19, Z0, Z5, K2
+	VMAXPD       Z5, Z1, Z5
+	VCMPPD       $0x19, Z0, Z6, K3
+	VMAXPD       Z6, Z1, Z6
+	VCMPPD       $0x19, Z0, Z7, K4
+	VMAXPD       Z7, Z1, Z7
+	VBROADCASTSD ·sigmoidConstants+24(SB), Z11
+	VADDPD       Z11, Z4, Z0
+	VADDPD       Z11, Z5, Z1
+	VADDPD       Z11, Z6, Z2
+	VADDPD       Z11, Z7, Z3
+	VSUBPD       Z11, Z0, Z8
+	VSUBPD       Z8, Z4, Z4
+	VSUBPD       Z11, Z1, Z9
+	VSUBPD       Z9, Z5, Z5
+	VSUBPD       Z11, Z2, Z10
+	VSUBPD       Z10, Z6, Z6
+	VSUBPD       Z11, Z3, Z11
+	VSUBPD       Z11, Z7, Z7
+	VMULPD       Z4, Z4, Z8
+	VPSLLQ       $0x34, Z0, Z0
+	VMULPD       Z5, Z5, Z9
+	VPSLLQ       $0x34, Z1, Z1
+	VMULPD       Z6, Z6, Z10
+	VPSLLQ       $0x34, Z2, Z2
+	VMULPD       Z7, Z7, Z11
+	VPSLLQ       $0x34, Z3, Z3
+	VBROADCASTSD ·sigmoidConstants+64(SB), Z12
+	VBROADCASTSD ·sigmoidConstants+56(SB), Z13
+	VADDPD       Z12, Z8, Z14
+	VFMADD213PD  Z13, Z8, Z14
+	VMULPD       Z14, Z4, Z4
+	VADDPD       Z12, Z9, Z14
+	VFMADD213PD  Z13, Z9, Z14
+	VMULPD       Z14, Z5, Z5
+	VADDPD       Z12, Z10, Z14
+	VFMADD213PD  Z13, Z10, Z14
+	VMULPD       Z14, Z6, Z6
+	VADDPD       Z12, Z11, Z12
+	VFMADD213PD  Z13, Z11, Z12
+	VMULPD       Z12, Z7, Z7
+	VBROADCASTSD ·sigmoidConstants+48(SB), Z12
+	VBROADCASTSD ·sigmoidConstants+40(SB), Z13
+	VBROADCASTSD ·sigmoidConstants+32(SB), Z14
+	VMOVAPD      Z13, Z15
+	VFMADD231PD  Z12, Z8, Z15
+	VFMADD213PD  Z14, Z15, Z8
+	VMOVAPD      Z13, Z15
+	VFMADD231PD  Z12, Z9, Z15
+	VFMADD213PD  Z14, Z15, Z9
+	VMOVAPD      Z13, Z15
+	VFMADD231PD  Z12, Z10, Z15
+	VFMADD213PD  Z14, Z15, Z10
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z12, Z11, Z13
+	VFMADD213PD  Z14, Z13, Z11
+	VADDPD       Z4, Z8, Z12
+	VSUBPD       Z4, Z8, Z4
+	VFMADD213PD  Z4, Z12, Z0
+	VADDPD       Z5, Z9, Z8
+	VSUBPD       Z5, Z9, Z5
+	VFMADD213PD  Z5, Z8, Z1
+	VADDPD       Z6, Z10, Z8
+	VSUBPD       Z6, Z10, Z6
+	VFMADD213PD  Z6, Z8, Z2
+	VADDPD       Z7, Z11, Z8
+	VSUBPD       Z7, Z11, Z7
+	VFMADD213PD  Z7, Z8, Z3
+	VDIVPD.Z     Z0, Z4, K1, Z4
+	VDIVPD.Z     Z1, Z5, K2, Z5
+	VDIVPD.Z     Z2, Z6, K3, Z6
+	VDIVPD.Z     Z3, Z7, K4, Z7
+	VSUBPD       (R11), Z4, Z0
+	VMOVUPD      Z4, (R11)
+	VSUBPD       64(R11), Z5, Z1
+	VMOVUPD      Z5, 64(R11)
+	VSUBPD       128(R11), Z6, Z2
+	VMOVUPD      Z6, 128(R11)
+	VSUBPD       192(R11), Z7, Z3
+	VMOVUPD      Z7, 192(R11)
+	MOVQ         read+56(FP), DX
+	ADDQ         DI, DX
+	DECQ         BX
+	JG           repeat3
+	CMPQ         read+56(FP), $0x00
+	JE           zero12
+	MOVQ         DX, AX
+	MOVQ         write+48(FP), CX
+	MOVQ         sources+40(FP), DX
+	MOVQ         rows+72(FP), BX
+
+repeat14:
+	VBROADCASTSD (AX), Z4
+	VBROADCASTSD (CX), Z5
+	VMOVUPD      (DX), Z5
+	VFMADD231PD  Z4, Z0, Z5
+	VMOVUPD      Z5, (DX)
+	VMOVUPD      64(DX), Z5
+	VFMADD231PD  Z4, Z1, Z5
+	VMOVUPD      Z5, 64(DX)
+	VMOVUPD      128(DX), Z5
+	VFMADD231PD  Z4, Z2, Z5
+	VMOVUPD      Z5, 128(DX)
+	VMOVUPD      192(DX), Z5
+	VFMADD231PD  Z4, Z3, Z5
+	VMOVUPD      Z5, 192(DX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000200, DX
+	DECQ         BX
+	JG           repeat14
+
+zero12:
+	JMP end2
+
+zero1:
+	MOVQ   picks+80(FP), AX
+	MOVQ   rule+0(FP), CX
+	MOVQ   read+56(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   n+88(FP), BX
+
+repeat15:
+	MOVLQSX      (AX), SI
+	ADDQ         $0x00000004, AX
+	MOVQ         SI, DI
+	MOVQ         SI, R8
+	ANDQ         $0x07, R8
+	SUBQ         R8, DI
+	IMULQ        rows+72(FP), DI
+	ADDQ         R8, DI
+	SHLQ         $0x03, DI
+	MOVQ         SI, R8
+	SHLQ         $0x09, R8
+	ADDQ         eta+8(FP), R8
+	MOVQ         SI, R9
+	SHLQ         $0x09, R9
+	ADDQ         zeta+16(FP), R9
+	MOVQ         SI, R10
+	SHLQ         $0x09, R10
+	ADDQ         bias+24(FP), R10
+	MOVQ         SI, R11
+	SHLQ         $0x09, R11
+	ADDQ         x+32(FP), R11
+	MOVQ         self+64(FP), R12
+	CMPQ         R12, $0x00
+	JE           zero16
 	VBROADCASTSD (R12)(SI*8), Z15
 	VMULPD       (R11), Z15, Z8
 	VMULPD       64(R11), Z15, Z9
@@ -10325,9 +10964,9 @@ repeat1:
 	VMULPD       320(R11), Z15, Z13
 	VMULPD       384(R11), Z15, Z14
 	VMULPD       448(R11), Z15, Z15
-	JMP          end3
+	JMP          end17
 
-zero2:
+zero16:
 	VXORPD Z8, Z8, Z8
 	VXORPD Z9, Z9, Z9
 	VXORPD Z10, Z10, Z10
@@ -10337,15 +10976,15 @@ zero2:
 	VXORPD Z14, Z14, Z14
 	VXORPD Z15, Z15, Z15
 
-end3:
+end17:
 	CMPQ read+56(FP), $0x00
-	JE   zero4
+	JE   zero18
 	MOVQ write+48(FP), R12
 	MOVQ sources+40(FP), R13
 	ADDQ DI, R12
 	MOVQ rows+72(FP), R14
 
-repeat6:
+repeat20:
 	VBROADCASTSD (DX), Z16
 	VBROADCASTSD (R12), Z17
 	VMOVUPD      (R13), Z18
@@ -10384,16 +11023,16 @@ repeat6:
 	ADDQ         $0x00000040, R12
 	ADDQ         $0x00000200, R13
 	DECQ         R14
-	JG           repeat6
-	JMP          end5
+	JG           repeat20
+	JMP          end19
 
-zero4:
+zero18:
 	MOVQ write+48(FP), DX
 	MOVQ sources+40(FP), R12
 	ADDQ DI, DX
 	MOVQ rows+72(FP), R13
 
-repeat7:
+repeat21:
 	VBROADCASTSD (DX), Z0
 	VFMADD231PD  (R12), Z0, Z8
 	VFMADD231PD  64(R12), Z0, Z9
@@ -10406,9 +11045,9 @@ repeat7:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000200, R12
 	DECQ         R13
-	JG           repeat7
+	JG           repeat21
 
-end5:
+end19:
 	VMOVUPD     (R8), Z0
 	VMULPD      (CX), Z0, Z0
 	VFMADD231PD 512(CX), Z8, Z0
@@ -10561,13 +11200,13 @@ end5:
 	VMOVUPD     Z0, 448(R8)
 	VMOVUPD     Z1, 448(R9)
 	VADDPD      Z1, Z0, Z15
-	CMPQ        input+96(FP), $0x00
-	JE          zero8
+	CMPQ        input+104(FP), $0x00
+	JE          zero22
 	MOVQ        SI, DX
 	SHLQ        $0x09, DX
-	ADDQ        input+96(FP), DX
+	ADDQ        input+104(FP), DX
 	SHLQ        $0x09, SI
-	ADDQ        delayed+104(FP), SI
+	ADDQ        delayed+112(FP), SI
 	VMOVUPD     (DX), Z0
 	VMULPD      5120(CX), Z0, Z0
 	VMOVUPD     (SI), Z1
@@ -10617,7 +11256,7 @@ end5:
 	VMOVUPD     Z0, 448(DX)
 	VADDPD      Z0, Z15, Z15
 
-zero8:
+zero22:
 	VMULPD       2048(CX), Z8, Z8
 	VMULPD       2112(CX), Z9, Z9
 	VMULPD       2176(CX), Z10, Z10
@@ -10797,15 +11436,15 @@ zero8:
 	MOVQ         read+56(FP), DX
 	ADDQ         DI, DX
 	DECQ         BX
-	JG           repeat1
+	JG           repeat15
 	CMPQ         read+56(FP), $0x00
-	JE           zero10
+	JE           zero24
 	MOVQ         DX, AX
 	MOVQ         write+48(FP), CX
 	MOVQ         sources+40(FP), DX
 	MOVQ         rows+72(FP), BX
 
-repeat12:
+repeat26:
 	VBROADCASTSD (AX), Z8
 	VBROADCASTSD (CX), Z9
 	VMOVUPD      (DX), Z9
@@ -10836,9 +11475,10 @@ repeat12:
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000200, DX
 	DECQ         BX
-	JG           repeat12
+	JG           repeat26
 
-zero10:
+zero24:
+end2:
 	VZEROUPPER
 	RET
 
@@ -14935,14 +15575,14 @@ repeat1:
 	MOVQ  (AX), DI
 	SHRQ  $0x03, DI
 	IMULQ SI, DI
-	ADDQ  72(AX), DI
+	ADDQ  80(AX), DI
 	CMPQ  DX, $0x00000020
 	JL    done3
 
 loop2:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero4
-	MOVQ    64(AX), R8
+	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Y0
 	VMOVUPD 32(R8)(BX*1), Y1
 	VMOVUPD 64(R8)(BX*1), Y2
@@ -14951,7 +15591,7 @@ loop2:
 	VMOVUPD 160(R8)(BX*1), Y5
 	VMOVUPD 192(R8)(BX*1), Y6
 	VMOVUPD 224(R8)(BX*1), Y7
-	MOVQ    96(AX), R8
+	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Y0, Y0
 	VMULPD  32(R8)(BX*1), Y1, Y1
 	VMULPD  64(R8)(BX*1), Y2, Y2
@@ -14973,7 +15613,7 @@ zero4:
 	VXORPD Y7, Y7, Y7
 
 end5:
-	MOVQ 88(AX), R8
+	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R10
 	MOVQ 16(AX), R11
@@ -14992,16 +15632,18 @@ repeat6:
 	ADDQ         $0x00000040, R10
 	DECQ         R11
 	JG           repeat6
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), R8
+	ANDQ         $0x01, R8
+	CMPQ         R8, $0x00
 	JE           zero7
-	MOVQ         112(AX), R8
-	MOVQ         32(AX), R9
+	MOVQ         120(AX), R8
+	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Y8
 	VBROADCASTSD 8(R9), Y9
 	VBROADCASTSD (R8), Y11
 	VXORPD       Y10, Y10, Y10
 	VSUBPD       Y11, Y10, Y10
-	MOVQ         40(AX), R10
+	MOVQ         48(AX), R10
 	VMULPD       (R10)(BX*1), Y8, Y12
 	VFMADD213PD  Y12, Y9, Y0
 	VMINPD       Y0, Y11, Y0
@@ -15047,9 +15689,9 @@ repeat6:
 	VBROADCASTSD 8(R8), Y11
 	VXORPD       Y10, Y10, Y10
 	VSUBPD       Y11, Y10, Y10
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Y12
 	VFMADD231PD  (R9)(BX*1), Y9, Y12
 	VFMADD231PD  (R10)(BX*1), Y8, Y12
@@ -15109,10 +15751,10 @@ repeat6:
 	JMP          end8
 
 zero7:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y8
 	VBROADCASTSD 8(R8), Y9
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(BX*1), Y8, Y10
 	VFMADD213PD  Y10, Y9, Y0
 	VMOVUPD      Y0, (R9)(BX*1)
@@ -15139,9 +15781,9 @@ zero7:
 	VMOVUPD      Y7, 224(R9)(BX*1)
 	VBROADCASTSD 16(R8), Y8
 	VBROADCASTSD 24(R8), Y9
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Y10
 	VFMADD231PD  (R9)(BX*1), Y9, Y10
 	VFMADD231PD  (R10)(BX*1), Y8, Y10
@@ -15188,8 +15830,8 @@ end8:
 	JE           zero9
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
-	VBROADCASTSD (R8), Y8
-	VBROADCASTSD 8(R8), Y9
+	VBROADCASTSD 16(R8), Y8
+	VBROADCASTSD 24(R8), Y9
 	MOVQ         128(AX), R8
 	VMULPD       (R8)(BX*1), Y9, Y10
 	VFMADD231PD  (R9)(BX*1), Y8, Y10
@@ -15225,7 +15867,7 @@ end8:
 	VADDPD       Y9, Y7, Y7
 
 zero9:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -15235,7 +15877,7 @@ zero9:
 	VMULPD       Y8, Y5, Y5
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y7, Y7
-	MOVQ         104(AX), R8
+	MOVQ         112(AX), R8
 	VMOVUPD      Y4, 128(R8)(BX*1)
 	VMOVUPD      Y5, 160(R8)(BX*1)
 	VMOVUPD      Y6, 192(R8)(BX*1)
@@ -15427,16 +16069,16 @@ done3:
 	JL   done12
 
 loop11:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero13
-	MOVQ    64(AX), R8
+	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Y0
 	VMOVUPD 32(R8)(BX*1), Y1
 	VMOVUPD 64(R8)(BX*1), Y2
 	VMOVUPD 96(R8)(BX*1), Y3
 	VMOVUPD 128(R8)(BX*1), Y4
 	VMOVUPD 160(R8)(BX*1), Y5
-	MOVQ    96(AX), R8
+	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Y0, Y0
 	VMULPD  32(R8)(BX*1), Y1, Y1
 	VMULPD  64(R8)(BX*1), Y2, Y2
@@ -15454,7 +16096,7 @@ zero13:
 	VXORPD Y5, Y5, Y5
 
 end14:
-	MOVQ 88(AX), R8
+	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R9
 	MOVQ 16(AX), R10
@@ -15471,16 +16113,18 @@ repeat15:
 	ADDQ         $0x00000040, R9
 	DECQ         R10
 	JG           repeat15
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), R8
+	ANDQ         $0x01, R8
+	CMPQ         R8, $0x00
 	JE           zero16
-	MOVQ         112(AX), R8
-	MOVQ         32(AX), R9
+	MOVQ         120(AX), R8
+	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Y6
 	VBROADCASTSD 8(R9), Y7
 	VBROADCASTSD (R8), Y9
 	VXORPD       Y8, Y8, Y8
 	VSUBPD       Y9, Y8, Y8
-	MOVQ         40(AX), R10
+	MOVQ         48(AX), R10
 	VMULPD       (R10)(BX*1), Y6, Y10
 	VFMADD213PD  Y10, Y7, Y0
 	VMINPD       Y0, Y9, Y0
@@ -15516,9 +16160,9 @@ repeat15:
 	VBROADCASTSD 8(R8), Y9
 	VXORPD       Y8, Y8, Y8
 	VSUBPD       Y9, Y8, Y8
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Y10
 	VFMADD231PD  (R9)(BX*1), Y7, Y10
 	VFMADD231PD  (R10)(BX*1), Y6, Y10
@@ -15564,10 +16208,10 @@ repeat15:
 	JMP          end17
 
 zero16:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y6
 	VBROADCASTSD 8(R8), Y7
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(BX*1), Y6, Y8
 	VFMADD213PD  Y8, Y7, Y0
 	VMOVUPD      Y0, (R9)(BX*1)
@@ -15588,9 +16232,9 @@ zero16:
 	VMOVUPD      Y5, 160(R9)(BX*1)
 	VBROADCASTSD 16(R8), Y6
 	VBROADCASTSD 24(R8), Y7
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Y8
 	VFMADD231PD  (R9)(BX*1), Y7, Y8
 	VFMADD231PD  (R10)(BX*1), Y6, Y8
@@ -15627,8 +16271,8 @@ end17:
 	JE           zero18
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
-	VBROADCASTSD (R8), Y6
-	VBROADCASTSD 8(R8), Y7
+	VBROADCASTSD 16(R8), Y6
+	VBROADCASTSD 24(R8), Y7
 	MOVQ         128(AX), R8
 	VMULPD       (R8)(BX*1), Y7, Y8
 	VFMADD231PD  (R9)(BX*1), Y6, Y8
@@ -15656,7 +16300,7 @@ end17:
 	VADDPD       Y7, Y5, Y5
 
 zero18:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -15664,7 +16308,7 @@ zero18:
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y4, Y4
 	VMULPD       Y6, Y5, Y5
-	MOVQ         104(AX), R8
+	MOVQ         112(AX), R8
 	VMOVUPD      Y4, 128(R8)(BX*1)
 	VMOVUPD      Y5, 160(R8)(BX*1)
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
@@ -15814,14 +16458,14 @@ done12:
 	JL   done21
 
 loop20:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero22
-	MOVQ    64(AX), R8
+	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Y0
 	VMOVUPD 32(R8)(BX*1), Y1
 	VMOVUPD 64(R8)(BX*1), Y2
 	VMOVUPD 96(R8)(BX*1), Y3
-	MOVQ    96(AX), R8
+	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Y0, Y0
 	VMULPD  32(R8)(BX*1), Y1, Y1
 	VMULPD  64(R8)(BX*1), Y2, Y2
@@ -15835,7 +16479,7 @@ zero22:
 	VXORPD Y3, Y3, Y3
 
 end23:
-	MOVQ 88(AX), R8
+	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R9
 	MOVQ 16(AX), R10
@@ -15850,16 +16494,18 @@ repeat24:
 	ADDQ         $0x00000040, R9
 	DECQ         R10
 	JG           repeat24
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), R8
+	ANDQ         $0x01, R8
+	CMPQ         R8, $0x00
 	JE           zero25
-	MOVQ         112(AX), R8
-	MOVQ         32(AX), R9
+	MOVQ         120(AX), R8
+	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Y4
 	VBROADCASTSD 8(R9), Y5
 	VBROADCASTSD (R8), Y7
 	VXORPD       Y6, Y6, Y6
 	VSUBPD       Y7, Y6, Y6
-	MOVQ         40(AX), R10
+	MOVQ         48(AX), R10
 	VMULPD       (R10)(BX*1), Y4, Y8
 	VFMADD213PD  Y8, Y5, Y0
 	VMINPD       Y0, Y7, Y0
@@ -15885,9 +16531,9 @@ repeat24:
 	VBROADCASTSD 8(R8), Y7
 	VXORPD       Y6, Y6, Y6
 	VSUBPD       Y7, Y6, Y6
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Y8
 	VFMADD231PD  (R9)(BX*1), Y5, Y8
 	VFMADD231PD  (R10)(BX*1), Y4, Y8
@@ -15919,10 +16565,10 @@ repeat24:
 	JMP          end26
 
 zero25:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y4
 	VBROADCASTSD 8(R8), Y5
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(BX*1), Y4, Y6
 	VFMADD213PD  Y6, Y5, Y0
 	VMOVUPD      Y0, (R9)(BX*1)
@@ -15937,9 +16583,9 @@ zero25:
 	VMOVUPD      Y3, 96(R9)(BX*1)
 	VBROADCASTSD 16(R8), Y4
 	VBROADCASTSD 24(R8), Y5
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Y6
 	VFMADD231PD  (R9)(BX*1), Y5, Y6
 	VFMADD231PD  (R10)(BX*1), Y4, Y6
@@ -15966,8 +16612,8 @@ end26:
 	JE           zero27
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
-	VBROADCASTSD (R8), Y4
-	VBROADCASTSD 8(R8), Y5
+	VBROADCASTSD 16(R8), Y4
+	VBROADCASTSD 24(R8), Y5
 	MOVQ         128(AX), R8
 	VMULPD       (R8)(BX*1), Y5, Y6
 	VFMADD231PD  (R9)(BX*1), Y4, Y6
@@ -15987,13 +16633,13 @@ end26:
 	VADDPD       Y5, Y3, Y3
 
 zero27:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	MOVQ         104(AX), R8
+	MOVQ         112(AX), R8
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
@@ -16092,12 +16738,12 @@ done21:
 	JL   done30
 
 loop29:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero31
-	MOVQ    64(AX), R8
+	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Y0
 	VMOVUPD 32(R8)(BX*1), Y1
-	MOVQ    96(AX), R8
+	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Y0, Y0
 	VMULPD  32(R8)(BX*1), Y1, Y1
 	JMP     end32
@@ -16107,7 +16753,7 @@ zero31:
 	VXORPD Y1, Y1, Y1
 
 end32:
-	MOVQ 88(AX), R8
+	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R9
 	MOVQ 16(AX), R10
@@ -16120,16 +16766,18 @@ repeat33:
 	ADDQ         $0x00000040, R9
 	DECQ         R10
 	JG           repeat33
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), R8
+	ANDQ         $0x01, R8
+	CMPQ         R8, $0x00
 	JE           zero34
-	MOVQ         112(AX), R8
-	MOVQ         32(AX), R9
+	MOVQ         120(AX), R8
+	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Y2
 	VBROADCASTSD 8(R9), Y3
 	VBROADCASTSD (R8), Y5
 	VXORPD       Y4, Y4, Y4
 	VSUBPD       Y5, Y4, Y4
-	MOVQ         40(AX), R10
+	MOVQ         48(AX), R10
 	VMULPD       (R10)(BX*1), Y2, Y6
 	VFMADD213PD  Y6, Y3, Y0
 	VMINPD       Y0, Y5, Y0
@@ -16145,9 +16793,9 @@ repeat33:
 	VBROADCASTSD 8(R8), Y5
 	VXORPD       Y4, Y4, Y4
 	VSUBPD       Y5, Y4, Y4
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Y6
 	VFMADD231PD  (R9)(BX*1), Y3, Y6
 	VFMADD231PD  (R10)(BX*1), Y2, Y6
@@ -16165,10 +16813,10 @@ repeat33:
 	JMP          end35
 
 zero34:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y2
 	VBROADCASTSD 8(R8), Y3
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(BX*1), Y2, Y4
 	VFMADD213PD  Y4, Y3, Y0
 	VMOVUPD      Y0, (R9)(BX*1)
@@ -16177,9 +16825,9 @@ zero34:
 	VMOVUPD      Y1, 32(R9)(BX*1)
 	VBROADCASTSD 16(R8), Y2
 	VBROADCASTSD 24(R8), Y3
-	MOVQ         56(AX), R8
-	MOVQ         96(AX), R9
-	MOVQ         48(AX), R10
+	MOVQ         64(AX), R8
+	MOVQ         104(AX), R9
+	MOVQ         56(AX), R10
 	VMOVUPD      (R8)(BX*1), Y4
 	VFMADD231PD  (R9)(BX*1), Y3, Y4
 	VFMADD231PD  (R10)(BX*1), Y2, Y4
@@ -16196,8 +16844,8 @@ end35:
 	JE           zero36
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
-	VBROADCASTSD (R8), Y2
-	VBROADCASTSD 8(R8), Y3
+	VBROADCASTSD 16(R8), Y2
+	VBROADCASTSD 24(R8), Y3
 	MOVQ         128(AX), R8
 	VMULPD       (R8)(BX*1), Y3, Y4
 	VFMADD231PD  (R9)(BX*1), Y2, Y4
@@ -16209,11 +16857,11 @@ end35:
 	VADDPD       Y3, Y1, Y1
 
 zero36:
-	MOVQ         32(AX), R8
+	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	MOVQ         104(AX), R8
+	MOVQ         112(AX), R8
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y2
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y3
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y4
@@ -16272,7 +16920,7 @@ zero36:
 done30:
 	CMPQ 144(AX), $0x00
 	JE   zero38
-	MOVQ 88(AX), DX
+	MOVQ 96(AX), DX
 	MOVQ 144(AX), BX
 	MOVQ 8(AX), SI
 	MOVQ 152(AX), DI
@@ -16296,7 +16944,7 @@ loop40:
 	VMOVUPD 288(DI), Y9
 	VMOVUPD 320(DI), Y10
 	VMOVUPD 352(DI), Y11
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -16405,7 +17053,7 @@ loop45:
 	VMOVUPD 224(DI), Y7
 	VMOVUPD 256(DI), Y8
 	VMOVUPD 288(DI), Y9
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -16500,7 +17148,7 @@ loop50:
 	VMOVUPD 160(DI), Y5
 	VMOVUPD 192(DI), Y6
 	VMOVUPD 224(DI), Y7
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -16581,7 +17229,7 @@ loop55:
 	VMOVUPD 96(DI), Y3
 	VMOVUPD 128(DI), Y4
 	VMOVUPD 160(DI), Y5
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -16654,7 +17302,7 @@ loop60:
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
 	VMOVUPD 96(DI), Y3
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -16711,7 +17359,7 @@ done61:
 loop65:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
-	MOVQ    104(AX), R10
+	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
@@ -16749,6 +17397,9 @@ zero68:
 
 done66:
 zero38:
+	MOVQ 32(AX), DX
+	SHRQ $0x01, DX
+	MOVQ DX, 32(AX)
 	DECQ CX
 	JG   repeat1
 	VZEROUPPER
@@ -17714,14 +18365,14 @@ TEXT ·updateCodedAVX2(SB), NOSPLIT, $0-8
 	MOVQ  (AX), SI
 	SHRQ  $0x03, SI
 	IMULQ BX, SI
-	ADDQ  72(AX), SI
+	ADDQ  80(AX), SI
 	CMPQ  CX, $0x00000020
 	JL    done2
 
 loop1:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero3
-	MOVQ    64(AX), DI
+	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Y0
 	VMOVUPD 32(DI)(DX*1), Y1
 	VMOVUPD 64(DI)(DX*1), Y2
@@ -17730,7 +18381,7 @@ loop1:
 	VMOVUPD 160(DI)(DX*1), Y5
 	VMOVUPD 192(DI)(DX*1), Y6
 	VMOVUPD 224(DI)(DX*1), Y7
-	MOVQ    96(AX), DI
+	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Y0, Y0
 	VMULPD  32(DI)(DX*1), Y1, Y1
 	VMULPD  64(DI)(DX*1), Y2, Y2
@@ -17752,8 +18403,8 @@ zero3:
 	VXORPD Y7, Y7, Y7
 
 end4:
-	MOVQ 80(AX), DI
-	MOVQ 88(AX), R8
+	MOVQ 88(AX), DI
+	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R10
 	MOVQ 16(AX), R11
@@ -17776,16 +18427,18 @@ repeat5:
 	ADDQ         $0x00000002, R10
 	DECQ         R11
 	JG           repeat5
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), DI
+	ANDQ         $0x01, DI
+	CMPQ         DI, $0x00
 	JE           zero6
-	MOVQ         112(AX), DI
-	MOVQ         32(AX), R8
+	MOVQ         120(AX), DI
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y8
 	VBROADCASTSD 8(R8), Y9
 	VBROADCASTSD (DI), Y11
 	VXORPD       Y10, Y10, Y10
 	VSUBPD       Y11, Y10, Y10
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(DX*1), Y8, Y12
 	VFMADD213PD  Y12, Y9, Y0
 	VMINPD       Y0, Y11, Y0
@@ -17831,9 +18484,9 @@ repeat5:
 	VBROADCASTSD 8(DI), Y11
 	VXORPD       Y10, Y10, Y10
 	VSUBPD       Y11, Y10, Y10
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Y12
 	VFMADD231PD  (R8)(DX*1), Y9, Y12
 	VFMADD231PD  (R9)(DX*1), Y8, Y12
@@ -17893,10 +18546,10 @@ repeat5:
 	JMP          end7
 
 zero6:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Y8
 	VBROADCASTSD 8(DI), Y9
-	MOVQ         40(AX), R8
+	MOVQ         48(AX), R8
 	VMULPD       (R8)(DX*1), Y8, Y10
 	VFMADD213PD  Y10, Y9, Y0
 	VMOVUPD      Y0, (R8)(DX*1)
@@ -17923,9 +18576,9 @@ zero6:
 	VMOVUPD      Y7, 224(R8)(DX*1)
 	VBROADCASTSD 16(DI), Y8
 	VBROADCASTSD 24(DI), Y9
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Y10
 	VFMADD231PD  (R8)(DX*1), Y9, Y10
 	VFMADD231PD  (R9)(DX*1), Y8, Y10
@@ -17972,8 +18625,8 @@ end7:
 	JE           zero8
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
-	VBROADCASTSD (DI), Y8
-	VBROADCASTSD 8(DI), Y9
+	VBROADCASTSD 16(DI), Y8
+	VBROADCASTSD 24(DI), Y9
 	MOVQ         128(AX), DI
 	VMULPD       (DI)(DX*1), Y9, Y10
 	VFMADD231PD  (R8)(DX*1), Y8, Y10
@@ -18009,7 +18662,7 @@ end7:
 	VADDPD       Y9, Y7, Y7
 
 zero8:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -18019,7 +18672,7 @@ zero8:
 	VMULPD       Y8, Y5, Y5
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y7, Y7
-	MOVQ         104(AX), DI
+	MOVQ         112(AX), DI
 	VMOVUPD      Y4, 128(DI)(DX*1)
 	VMOVUPD      Y5, 160(DI)(DX*1)
 	VMOVUPD      Y6, 192(DI)(DX*1)
@@ -18211,16 +18864,16 @@ done2:
 	JL   done11
 
 loop10:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero12
-	MOVQ    64(AX), DI
+	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Y0
 	VMOVUPD 32(DI)(DX*1), Y1
 	VMOVUPD 64(DI)(DX*1), Y2
 	VMOVUPD 96(DI)(DX*1), Y3
 	VMOVUPD 128(DI)(DX*1), Y4
 	VMOVUPD 160(DI)(DX*1), Y5
-	MOVQ    96(AX), DI
+	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Y0, Y0
 	VMULPD  32(DI)(DX*1), Y1, Y1
 	VMULPD  64(DI)(DX*1), Y2, Y2
@@ -18238,8 +18891,8 @@ zero12:
 	VXORPD Y5, Y5, Y5
 
 end13:
-	MOVQ 80(AX), DI
-	MOVQ 88(AX), R8
+	MOVQ 88(AX), DI
+	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R9
 	MOVQ 16(AX), R10
@@ -18259,16 +18912,18 @@ repeat14:
 	ADDQ         $0x00000002, R9
 	DECQ         R10
 	JG           repeat14
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), DI
+	ANDQ         $0x01, DI
+	CMPQ         DI, $0x00
 	JE           zero15
-	MOVQ         112(AX), DI
-	MOVQ         32(AX), R8
+	MOVQ         120(AX), DI
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y6
 	VBROADCASTSD 8(R8), Y7
 	VBROADCASTSD (DI), Y9
 	VXORPD       Y8, Y8, Y8
 	VSUBPD       Y9, Y8, Y8
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(DX*1), Y6, Y10
 	VFMADD213PD  Y10, Y7, Y0
 	VMINPD       Y0, Y9, Y0
@@ -18304,9 +18959,9 @@ repeat14:
 	VBROADCASTSD 8(DI), Y9
 	VXORPD       Y8, Y8, Y8
 	VSUBPD       Y9, Y8, Y8
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Y10
 	VFMADD231PD  (R8)(DX*1), Y7, Y10
 	VFMADD231PD  (R9)(DX*1), Y6, Y10
@@ -18352,10 +19007,10 @@ repeat14:
 	JMP          end16
 
 zero15:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Y6
 	VBROADCASTSD 8(DI), Y7
-	MOVQ         40(AX), R8
+	MOVQ         48(AX), R8
 	VMULPD       (R8)(DX*1), Y6, Y8
 	VFMADD213PD  Y8, Y7, Y0
 	VMOVUPD      Y0, (R8)(DX*1)
@@ -18376,9 +19031,9 @@ zero15:
 	VMOVUPD      Y5, 160(R8)(DX*1)
 	VBROADCASTSD 16(DI), Y6
 	VBROADCASTSD 24(DI), Y7
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Y8
 	VFMADD231PD  (R8)(DX*1), Y7, Y8
 	VFMADD231PD  (R9)(DX*1), Y6, Y8
@@ -18415,8 +19070,8 @@ end16:
 	JE           zero17
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
-	VBROADCASTSD (DI), Y6
-	VBROADCASTSD 8(DI), Y7
+	VBROADCASTSD 16(DI), Y6
+	VBROADCASTSD 24(DI), Y7
 	MOVQ         128(AX), DI
 	VMULPD       (DI)(DX*1), Y7, Y8
 	VFMADD231PD  (R8)(DX*1), Y6, Y8
@@ -18444,7 +19099,7 @@ end16:
 	VADDPD       Y7, Y5, Y5
 
 zero17:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -18452,7 +19107,7 @@ zero17:
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y4, Y4
 	VMULPD       Y6, Y5, Y5
-	MOVQ         104(AX), DI
+	MOVQ         112(AX), DI
 	VMOVUPD      Y4, 128(DI)(DX*1)
 	VMOVUPD      Y5, 160(DI)(DX*1)
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
@@ -18602,14 +19257,14 @@ done11:
 	JL   done20
 
 loop19:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero21
-	MOVQ    64(AX), DI
+	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Y0
 	VMOVUPD 32(DI)(DX*1), Y1
 	VMOVUPD 64(DI)(DX*1), Y2
 	VMOVUPD 96(DI)(DX*1), Y3
-	MOVQ    96(AX), DI
+	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Y0, Y0
 	VMULPD  32(DI)(DX*1), Y1, Y1
 	VMULPD  64(DI)(DX*1), Y2, Y2
@@ -18623,8 +19278,8 @@ zero21:
 	VXORPD Y3, Y3, Y3
 
 end22:
-	MOVQ 80(AX), DI
-	MOVQ 88(AX), R8
+	MOVQ 88(AX), DI
+	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R9
 	MOVQ 16(AX), R10
@@ -18641,16 +19296,18 @@ repeat23:
 	ADDQ         $0x00000002, R9
 	DECQ         R10
 	JG           repeat23
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), DI
+	ANDQ         $0x01, DI
+	CMPQ         DI, $0x00
 	JE           zero24
-	MOVQ         112(AX), DI
-	MOVQ         32(AX), R8
+	MOVQ         120(AX), DI
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y4
 	VBROADCASTSD 8(R8), Y5
 	VBROADCASTSD (DI), Y7
 	VXORPD       Y6, Y6, Y6
 	VSUBPD       Y7, Y6, Y6
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(DX*1), Y4, Y8
 	VFMADD213PD  Y8, Y5, Y0
 	VMINPD       Y0, Y7, Y0
@@ -18676,9 +19333,9 @@ repeat23:
 	VBROADCASTSD 8(DI), Y7
 	VXORPD       Y6, Y6, Y6
 	VSUBPD       Y7, Y6, Y6
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Y8
 	VFMADD231PD  (R8)(DX*1), Y5, Y8
 	VFMADD231PD  (R9)(DX*1), Y4, Y8
@@ -18710,10 +19367,10 @@ repeat23:
 	JMP          end25
 
 zero24:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Y4
 	VBROADCASTSD 8(DI), Y5
-	MOVQ         40(AX), R8
+	MOVQ         48(AX), R8
 	VMULPD       (R8)(DX*1), Y4, Y6
 	VFMADD213PD  Y6, Y5, Y0
 	VMOVUPD      Y0, (R8)(DX*1)
@@ -18728,9 +19385,9 @@ zero24:
 	VMOVUPD      Y3, 96(R8)(DX*1)
 	VBROADCASTSD 16(DI), Y4
 	VBROADCASTSD 24(DI), Y5
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Y6
 	VFMADD231PD  (R8)(DX*1), Y5, Y6
 	VFMADD231PD  (R9)(DX*1), Y4, Y6
@@ -18757,8 +19414,8 @@ end25:
 	JE           zero26
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
-	VBROADCASTSD (DI), Y4
-	VBROADCASTSD 8(DI), Y5
+	VBROADCASTSD 16(DI), Y4
+	VBROADCASTSD 24(DI), Y5
 	MOVQ         128(AX), DI
 	VMULPD       (DI)(DX*1), Y5, Y6
 	VFMADD231PD  (R8)(DX*1), Y4, Y6
@@ -18778,13 +19435,13 @@ end25:
 	VADDPD       Y5, Y3, Y3
 
 zero26:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	MOVQ         104(AX), DI
+	MOVQ         112(AX), DI
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
@@ -18883,12 +19540,12 @@ done20:
 	JL   done29
 
 loop28:
-	CMPQ    64(AX), $0x00
+	CMPQ    72(AX), $0x00
 	JE      zero30
-	MOVQ    64(AX), DI
+	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Y0
 	VMOVUPD 32(DI)(DX*1), Y1
-	MOVQ    96(AX), DI
+	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Y0, Y0
 	VMULPD  32(DI)(DX*1), Y1, Y1
 	JMP     end31
@@ -18898,8 +19555,8 @@ zero30:
 	VXORPD Y1, Y1, Y1
 
 end31:
-	MOVQ 80(AX), DI
-	MOVQ 88(AX), R8
+	MOVQ 88(AX), DI
+	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R9
 	MOVQ 16(AX), R10
@@ -18913,16 +19570,18 @@ repeat32:
 	ADDQ         $0x00000002, R9
 	DECQ         R10
 	JG           repeat32
-	CMPQ         112(AX), $0x00
+	MOVQ         32(AX), DI
+	ANDQ         $0x01, DI
+	CMPQ         DI, $0x00
 	JE           zero33
-	MOVQ         112(AX), DI
-	MOVQ         32(AX), R8
+	MOVQ         120(AX), DI
+	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y2
 	VBROADCASTSD 8(R8), Y3
 	VBROADCASTSD (DI), Y5
 	VXORPD       Y4, Y4, Y4
 	VSUBPD       Y5, Y4, Y4
-	MOVQ         40(AX), R9
+	MOVQ         48(AX), R9
 	VMULPD       (R9)(DX*1), Y2, Y6
 	VFMADD213PD  Y6, Y3, Y0
 	VMINPD       Y0, Y5, Y0
@@ -18938,9 +19597,9 @@ repeat32:
 	VBROADCASTSD 8(DI), Y5
 	VXORPD       Y4, Y4, Y4
 	VSUBPD       Y5, Y4, Y4
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Y6
 	VFMADD231PD  (R8)(DX*1), Y3, Y6
 	VFMADD231PD  (R9)(DX*1), Y2, Y6
@@ -18958,10 +19617,10 @@ repeat32:
 	JMP          end34
 
 zero33:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Y2
 	VBROADCASTSD 8(DI), Y3
-	MOVQ         40(AX), R8
+	MOVQ         48(AX), R8
 	VMULPD       (R8)(DX*1), Y2, Y4
 	VFMADD213PD  Y4, Y3, Y0
 	VMOVUPD      Y0, (R8)(DX*1)
@@ -18970,9 +19629,9 @@ zero33:
 	VMOVUPD      Y1, 32(R8)(DX*1)
 	VBROADCASTSD 16(DI), Y2
 	VBROADCASTSD 24(DI), Y3
-	MOVQ         56(AX), DI
-	MOVQ         96(AX), R8
-	MOVQ         48(AX), R9
+	MOVQ         64(AX), DI
+	MOVQ         104(AX), R8
+	MOVQ         56(AX), R9
 	VMOVUPD      (DI)(DX*1), Y4
 	VFMADD231PD  (R8)(DX*1), Y3, Y4
 	VFMADD231PD  (R9)(DX*1), Y2, Y4
@@ -18989,8 +19648,8 @@ end34:
 	JE           zero35
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
-	VBROADCASTSD (DI), Y2
-	VBROADCASTSD 8(DI), Y3
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
 	MOVQ         128(AX), DI
 	VMULPD       (DI)(DX*1), Y3, Y4
 	VFMADD231PD  (R8)(DX*1), Y2, Y4
@@ -19002,11 +19661,11 @@ end34:
 	VADDPD       Y3, Y1, Y1
 
 zero35:
-	MOVQ         32(AX), DI
+	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	MOVQ         104(AX), DI
+	MOVQ         112(AX), DI
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y2
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y3
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y4
@@ -19549,9 +20208,11 @@ done4:
 	VZEROUPPER
 	RET
 
-// func updateLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
+// func updateLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·updateLanesAVX2(SB), NOSPLIT, $0-96
+TEXT ·updateLanesAVX2(SB), NOSPLIT, $0-104
+	CMPQ    spare+96(FP), $0x00
+	JE      zero1
 	MOVQ    picks+80(FP), AX
 	MOVQ    rule+0(FP), CX
 	MOVQ    read+56(FP), DX
@@ -19571,25 +20232,9 @@ TEXT ·updateLanesAVX2(SB), NOSPLIT, $0-96
 	VMOVUPD Y1, 6304(CX)
 	VMOVUPD Y2, 6336(CX)
 	VMOVUPD Y3, 6368(CX)
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VMOVUPD Y0, 6400(CX)
-	VMOVUPD Y1, 6432(CX)
-	VMOVUPD Y2, 6464(CX)
-	VMOVUPD Y3, 6496(CX)
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VMOVUPD Y0, 6528(CX)
-	VMOVUPD Y1, 6560(CX)
-	VMOVUPD Y2, 6592(CX)
-	VMOVUPD Y3, 6624(CX)
 	MOVQ    n+88(FP), BX
 
-repeat1:
+repeat3:
 	MOVLQSX      (AX), SI
 	ADDQ         $0x00000004, AX
 	MOVQ         SI, DI
@@ -19613,23 +20258,23 @@ repeat1:
 	ADDQ         x+32(FP), R11
 	MOVQ         self+64(FP), R12
 	CMPQ         R12, $0x00
-	JE           zero2
+	JE           zero4
 	VBROADCASTSD (R12)(SI*8), Y3
 	VMULPD       (R11), Y3, Y0
 	VMULPD       32(R11), Y3, Y1
 	VMULPD       64(R11), Y3, Y2
 	VMULPD       96(R11), Y3, Y3
-	JMP          end3
+	JMP          end5
 
-zero2:
+zero4:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 
-end3:
+end5:
 	CMPQ    read+56(FP), $0x00
-	JE      zero4
+	JE      zero6
 	VMOVUPD 6144(CX), Y4
 	VMOVUPD 6176(CX), Y5
 	VMOVUPD 6208(CX), Y6
@@ -19640,7 +20285,7 @@ end3:
 	ADDQ    DI, R13
 	MOVQ    rows+72(FP), R15
 
-repeat6:
+repeat8:
 	VBROADCASTSD (R12), Y8
 	VBROADCASTSD (R13), Y9
 	VMOVUPD      (R14), Y10
@@ -19663,16 +20308,16 @@ repeat6:
 	ADDQ         $0x00000040, R13
 	ADDQ         $0x00000200, R14
 	DECQ         R15
-	JG           repeat6
-	JMP          end5
+	JG           repeat8
+	JMP          end7
 
-zero4:
+zero6:
 	MOVQ write+48(FP), R12
 	MOVQ sources+40(FP), R13
 	ADDQ DI, R12
 	MOVQ rows+72(FP), R14
 
-repeat7:
+repeat9:
 	VBROADCASTSD (R12), Y4
 	VFMADD231PD  (R13), Y4, Y0
 	VFMADD231PD  32(R13), Y4, Y1
@@ -19681,9 +20326,9 @@ repeat7:
 	ADDQ         $0x00000040, R12
 	ADDQ         $0x00000200, R13
 	DECQ         R14
-	JG           repeat7
+	JG           repeat9
 
-end5:
+end7:
 	VMOVUPD      (R8), Y4
 	VMULPD       (CX), Y4, Y4
 	VFMADD231PD  512(CX), Y0, Y4
@@ -19738,23 +20383,594 @@ end5:
 	VMOVUPD      Y3, 5728(CX)
 	MOVQ         self+64(FP), R12
 	CMPQ         R12, $0x00
-	JE           zero8
+	JE           zero10
 	VBROADCASTSD (R12)(SI*8), Y3
 	VMULPD       128(R11), Y3, Y0
 	VMULPD       160(R11), Y3, Y1
 	VMULPD       192(R11), Y3, Y2
 	VMULPD       224(R11), Y3, Y3
-	JMP          end9
+	JMP          end11
 
-zero8:
+zero10:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 
-end9:
+end11:
 	CMPQ    read+56(FP), $0x00
-	JE      zero10
+	JE      zero12
+	VMOVUPD 6272(CX), Y4
+	VMOVUPD 6304(CX), Y5
+	VMOVUPD 6336(CX), Y6
+	VMOVUPD 6368(CX), Y7
+	MOVQ    write+48(FP), SI
+	MOVQ    sources+40(FP), R12
+	ADDQ    DI, SI
+	MOVQ    rows+72(FP), R13
+
+repeat14:
+	VBROADCASTSD (DX), Y8
+	VBROADCASTSD (SI), Y9
+	VMOVUPD      128(R12), Y10
+	VFMADD231PD  Y8, Y4, Y10
+	VMOVUPD      Y10, 128(R12)
+	VFMADD231PD  Y10, Y9, Y0
+	VMOVUPD      160(R12), Y10
+	VFMADD231PD  Y8, Y5, Y10
+	VMOVUPD      Y10, 160(R12)
+	VFMADD231PD  Y10, Y9, Y1
+	VMOVUPD      192(R12), Y10
+	VFMADD231PD  Y8, Y6, Y10
+	VMOVUPD      Y10, 192(R12)
+	VFMADD231PD  Y10, Y9, Y2
+	VMOVUPD      224(R12), Y10
+	VFMADD231PD  Y8, Y7, Y10
+	VMOVUPD      Y10, 224(R12)
+	VFMADD231PD  Y10, Y9, Y3
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat14
+	JMP          end13
+
+zero12:
+	MOVQ write+48(FP), DX
+	MOVQ sources+40(FP), SI
+	ADDQ DI, DX
+	MOVQ rows+72(FP), R12
+
+repeat15:
+	VBROADCASTSD (DX), Y4
+	VFMADD231PD  128(SI), Y4, Y0
+	VFMADD231PD  160(SI), Y4, Y1
+	VFMADD231PD  192(SI), Y4, Y2
+	VFMADD231PD  224(SI), Y4, Y3
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000200, SI
+	DECQ         R12
+	JG           repeat15
+
+end13:
+	VMOVUPD      128(R8), Y4
+	VMULPD       128(CX), Y4, Y4
+	VFMADD231PD  640(CX), Y0, Y4
+	VMOVUPD      128(R10), Y0
+	VMOVUPD      128(R11), Y5
+	VFMADD231PD  1664(CX), Y5, Y0
+	VMOVUPD      128(R9), Y5
+	VFMADD231PD  1152(CX), Y5, Y0
+	VMOVUPD      Y4, 128(R8)
+	VMOVUPD      Y0, 128(R9)
+	VADDPD       Y0, Y4, Y0
+	VMOVUPD      160(R8), Y4
+	VMULPD       160(CX), Y4, Y4
+	VFMADD231PD  672(CX), Y1, Y4
+	VMOVUPD      160(R10), Y1
+	VMOVUPD      160(R11), Y5
+	VFMADD231PD  1696(CX), Y5, Y1
+	VMOVUPD      160(R9), Y5
+	VFMADD231PD  1184(CX), Y5, Y1
+	VMOVUPD      Y4, 160(R8)
+	VMOVUPD      Y1, 160(R9)
+	VADDPD       Y1, Y4, Y1
+	VMOVUPD      192(R8), Y4
+	VMULPD       192(CX), Y4, Y4
+	VFMADD231PD  704(CX), Y2, Y4
+	VMOVUPD      192(R10), Y2
+	VMOVUPD      192(R11), Y5
+	VFMADD231PD  1728(CX), Y5, Y2
+	VMOVUPD      192(R9), Y5
+	VFMADD231PD  1216(CX), Y5, Y2
+	VMOVUPD      Y4, 192(R8)
+	VMOVUPD      Y2, 192(R9)
+	VADDPD       Y2, Y4, Y2
+	VMOVUPD      224(R8), Y4
+	VMULPD       224(CX), Y4, Y4
+	VFMADD231PD  736(CX), Y3, Y4
+	VMOVUPD      224(R10), Y3
+	VMOVUPD      224(R11), Y5
+	VFMADD231PD  1760(CX), Y5, Y3
+	VMOVUPD      224(R9), Y5
+	VFMADD231PD  1248(CX), Y5, Y3
+	VMOVUPD      Y4, 224(R8)
+	VMOVUPD      Y3, 224(R9)
+	VADDPD       Y3, Y4, Y3
+	VMULPD       2176(CX), Y0, Y0
+	VMULPD       2208(CX), Y1, Y1
+	VMULPD       2240(CX), Y2, Y2
+	VMULPD       2272(CX), Y3, Y3
+	VMOVUPD      Y0, 5760(CX)
+	VMOVUPD      Y1, 5792(CX)
+	VMOVUPD      Y2, 5824(CX)
+	VMOVUPD      Y3, 5856(CX)
+	VMOVUPD      5632(CX), Y0
+	VMOVUPD      5664(CX), Y1
+	VMOVUPD      5696(CX), Y2
+	VMOVUPD      5728(CX), Y3
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VMAXPD       Y0, Y5, Y0
+	VBLENDVPD    Y7, Y6, Y0, Y0
+	VCMPPD       $0x1d, Y4, Y1, Y7
+	VMAXPD       Y1, Y5, Y1
+	VBLENDVPD    Y7, Y6, Y1, Y1
+	VCMPPD       $0x1d, Y4, Y2, Y7
+	VMAXPD       Y2, Y5, Y2
+	VBLENDVPD    Y7, Y6, Y2, Y2
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VMAXPD       Y3, Y5, Y3
+	VBLENDVPD    Y4, Y6, Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y11
+	VADDPD       Y11, Y0, Y4
+	VADDPD       Y11, Y1, Y5
+	VADDPD       Y11, Y2, Y6
+	VADDPD       Y11, Y3, Y7
+	VSUBPD       Y11, Y4, Y8
+	VSUBPD       Y8, Y0, Y0
+	VSUBPD       Y11, Y5, Y9
+	VSUBPD       Y9, Y1, Y1
+	VSUBPD       Y11, Y6, Y10
+	VSUBPD       Y10, Y2, Y2
+	VSUBPD       Y11, Y7, Y11
+	VSUBPD       Y11, Y3, Y3
+	VMULPD       Y0, Y0, Y8
+	VPSLLQ       $0x34, Y4, Y4
+	VMULPD       Y1, Y1, Y9
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y2, Y2, Y10
+	VPSLLQ       $0x34, Y6, Y6
+	VMULPD       Y3, Y3, Y11
+	VPSLLQ       $0x34, Y7, Y7
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y12
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y13
+	VADDPD       Y12, Y8, Y14
+	VFMADD213PD  Y13, Y8, Y14
+	VMULPD       Y14, Y0, Y0
+	VADDPD       Y12, Y9, Y14
+	VFMADD213PD  Y13, Y9, Y14
+	VMULPD       Y14, Y1, Y1
+	VADDPD       Y12, Y10, Y14
+	VFMADD213PD  Y13, Y10, Y14
+	VMULPD       Y14, Y2, Y2
+	VADDPD       Y12, Y11, Y12
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y12
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y13
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y14
+	VMOVAPD      Y13, Y15
+	VFMADD231PD  Y12, Y8, Y15
+	VFMADD213PD  Y14, Y15, Y8
+	VMOVAPD      Y13, Y15
+	VFMADD231PD  Y12, Y9, Y15
+	VFMADD213PD  Y14, Y15, Y9
+	VMOVAPD      Y13, Y15
+	VFMADD231PD  Y12, Y10, Y15
+	VFMADD213PD  Y14, Y15, Y10
+	VMOVAPD      Y13, Y13
+	VFMADD231PD  Y12, Y11, Y13
+	VFMADD213PD  Y14, Y13, Y11
+	VADDPD       Y0, Y8, Y12
+	VSUBPD       Y0, Y8, Y0
+	VFMADD213PD  Y0, Y12, Y4
+	VADDPD       Y1, Y9, Y8
+	VSUBPD       Y1, Y9, Y1
+	VFMADD213PD  Y1, Y8, Y5
+	VADDPD       Y2, Y10, Y8
+	VSUBPD       Y2, Y10, Y2
+	VFMADD213PD  Y2, Y8, Y6
+	VADDPD       Y3, Y11, Y8
+	VSUBPD       Y3, Y11, Y3
+	VFMADD213PD  Y3, Y8, Y7
+	VDIVPD       Y4, Y0, Y0
+	VDIVPD       Y5, Y1, Y1
+	VDIVPD       Y6, Y2, Y2
+	VDIVPD       Y7, Y3, Y3
+	VSUBPD       (R11), Y0, Y4
+	VMOVUPD      Y0, (R11)
+	VSUBPD       32(R11), Y1, Y0
+	VMOVUPD      Y1, 32(R11)
+	VSUBPD       64(R11), Y2, Y1
+	VMOVUPD      Y2, 64(R11)
+	VSUBPD       96(R11), Y3, Y2
+	VMOVUPD      Y3, 96(R11)
+	VMOVUPD      Y4, 6144(CX)
+	VMOVUPD      Y0, 6176(CX)
+	VMOVUPD      Y1, 6208(CX)
+	VMOVUPD      Y2, 6240(CX)
+	VMOVUPD      5760(CX), Y0
+	VMOVUPD      5792(CX), Y1
+	VMOVUPD      5824(CX), Y2
+	VMOVUPD      5856(CX), Y3
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VMAXPD       Y0, Y5, Y0
+	VBLENDVPD    Y7, Y6, Y0, Y0
+	VCMPPD       $0x1d, Y4, Y1, Y7
+	VMAXPD       Y1, Y5, Y1
+	VBLENDVPD    Y7, Y6, Y1, Y1
+	VCMPPD       $0x1d, Y4, Y2, Y7
+	VMAXPD       Y2, Y5, Y2
+	VBLENDVPD    Y7, Y6, Y2, Y2
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VMAXPD       Y3, Y5, Y3
+	VBLENDVPD    Y4, Y6, Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y11
+	VADDPD       Y11, Y0, Y4
+	VADDPD       Y11, Y1, Y5
+	VADDPD       Y11, Y2, Y6
+	VADDPD       Y11, Y3, Y7
+	VSUBPD       Y11, Y4, Y8
+	VSUBPD       Y8, Y0, Y0
+	VSUBPD       Y11, Y5, Y9
+	VSUBPD       Y9, Y1, Y1
+	VSUBPD       Y11, Y6, Y10
+	VSUBPD       Y10, Y2, Y2
+	VSUBPD       Y11, Y7, Y11
+	VSUBPD       Y11, Y3, Y3
+	VMULPD       Y0, Y0, Y8
+	VPSLLQ       $0x34, Y4, Y4
+	VMULPD       Y1, Y1, Y9
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y2, Y2, Y10
+	VPSLLQ       $0x34, Y6, Y6
+	VMULPD       Y3, Y3, Y11
+	VPSLLQ       $0x34, Y7, Y7
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y12
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y13
+	VADDPD       Y12, Y8, Y14
+	VFMADD213PD  Y13, Y8, Y14
+	VMULPD       Y14, Y0, Y0
+	VADDPD       Y12, Y9, Y14
+	VFMADD213PD  Y13, Y9, Y14
+	VMULPD       Y14, Y1, Y1
+	VADDPD       Y12, Y10, Y14
+	VFMADD213PD  Y13, Y10, Y14
+	VMULPD       Y14, Y2, Y2
+	VADDPD       Y12, Y11, Y12
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y12
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y13
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y14
+	VMOVAPD      Y13, Y15
+	VFMADD231PD  Y12, Y8, Y15
+	VFMADD213PD  Y14, Y15, Y8
+	VMOVAPD      Y13, Y15
+	VFMADD231PD  Y12, Y9, Y15
+	VFMADD213PD  Y14, Y15, Y9
+	VMOVAPD      Y13, Y15
+	VFMADD231PD  Y12, Y10, Y15
+	VFMADD213PD  Y14, Y15, Y10
+	VMOVAPD      Y13, Y13
+	VFMADD231PD  Y12, Y11, Y13
+	VFMADD213PD  Y14, Y13, Y11
+	VADDPD       Y0, Y8, Y12
+	VSUBPD       Y0, Y8, Y0
+	VFMADD213PD  Y0, Y12, Y4
+	VADDPD       Y1, Y9, Y8
+	VSUBPD       Y1, Y9, Y1
+	VFMADD213PD  Y1, Y8, Y5
+	VADDPD       Y2, Y10, Y8
+	VSUBPD       Y2, Y10, Y2
+	VFMADD213PD  Y2, Y8, Y6
+	VADDPD       Y3, Y11, Y8
+	VSUBPD       Y3, Y11, Y3
+	VFMADD213PD  Y3, Y8, Y7
+	VDIVPD       Y4, Y0, Y0
+	VDIVPD       Y5, Y1, Y1
+	VDIVPD       Y6, Y2, Y2
+	VDIVPD       Y7, Y3, Y3
+	VSUBPD       128(R11), Y0, Y4
+	VMOVUPD      Y0, 128(R11)
+	VSUBPD       160(R11), Y1, Y0
+	VMOVUPD      Y1, 160(R11)
+	VSUBPD       192(R11), Y2, Y1
+	VMOVUPD      Y2, 192(R11)
+	VSUBPD       224(R11), Y3, Y2
+	VMOVUPD      Y3, 224(R11)
+	VMOVUPD      Y4, 6272(CX)
+	VMOVUPD      Y0, 6304(CX)
+	VMOVUPD      Y1, 6336(CX)
+	VMOVUPD      Y2, 6368(CX)
+	MOVQ         read+56(FP), DX
+	ADDQ         DI, DX
+	DECQ         BX
+	JG           repeat3
+	CMPQ         read+56(FP), $0x00
+	JE           zero16
+	VMOVUPD      6144(CX), Y0
+	VMOVUPD      6176(CX), Y1
+	VMOVUPD      6208(CX), Y2
+	VMOVUPD      6240(CX), Y3
+	MOVQ         DX, AX
+	MOVQ         write+48(FP), BX
+	MOVQ         sources+40(FP), SI
+	MOVQ         rows+72(FP), DI
+
+repeat18:
+	VBROADCASTSD (AX), Y4
+	VBROADCASTSD (BX), Y5
+	VMOVUPD      (SI), Y5
+	VFMADD231PD  Y4, Y0, Y5
+	VMOVUPD      Y5, (SI)
+	VMOVUPD      32(SI), Y5
+	VFMADD231PD  Y4, Y1, Y5
+	VMOVUPD      Y5, 32(SI)
+	VMOVUPD      64(SI), Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VMOVUPD      Y5, 64(SI)
+	VMOVUPD      96(SI), Y5
+	VFMADD231PD  Y4, Y3, Y5
+	VMOVUPD      Y5, 96(SI)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000200, SI
+	DECQ         DI
+	JG           repeat18
+	VMOVUPD      6272(CX), Y0
+	VMOVUPD      6304(CX), Y1
+	VMOVUPD      6336(CX), Y2
+	VMOVUPD      6368(CX), Y3
+	MOVQ         DX, AX
+	MOVQ         write+48(FP), CX
+	MOVQ         sources+40(FP), DX
+	MOVQ         rows+72(FP), BX
+
+repeat19:
+	VBROADCASTSD (AX), Y4
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      128(DX), Y5
+	VFMADD231PD  Y4, Y0, Y5
+	VMOVUPD      Y5, 128(DX)
+	VMOVUPD      160(DX), Y5
+	VFMADD231PD  Y4, Y1, Y5
+	VMOVUPD      Y5, 160(DX)
+	VMOVUPD      192(DX), Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VMOVUPD      Y5, 192(DX)
+	VMOVUPD      224(DX), Y5
+	VFMADD231PD  Y4, Y3, Y5
+	VMOVUPD      Y5, 224(DX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000200, DX
+	DECQ         BX
+	JG           repeat19
+
+zero16:
+	JMP end2
+
+zero1:
+	MOVQ    picks+80(FP), AX
+	MOVQ    rule+0(FP), CX
+	MOVQ    read+56(FP), DX
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VMOVUPD Y0, 6144(CX)
+	VMOVUPD Y1, 6176(CX)
+	VMOVUPD Y2, 6208(CX)
+	VMOVUPD Y3, 6240(CX)
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VMOVUPD Y0, 6272(CX)
+	VMOVUPD Y1, 6304(CX)
+	VMOVUPD Y2, 6336(CX)
+	VMOVUPD Y3, 6368(CX)
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VMOVUPD Y0, 6400(CX)
+	VMOVUPD Y1, 6432(CX)
+	VMOVUPD Y2, 6464(CX)
+	VMOVUPD Y3, 6496(CX)
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VMOVUPD Y0, 6528(CX)
+	VMOVUPD Y1, 6560(CX)
+	VMOVUPD Y2, 6592(CX)
+	VMOVUPD Y3, 6624(CX)
+	MOVQ    n+88(FP), BX
+
+repeat20:
+	MOVLQSX      (AX), SI
+	ADDQ         $0x00000004, AX
+	MOVQ         SI, DI
+	MOVQ         SI, R8
+	ANDQ         $0x07, R8
+	SUBQ         R8, DI
+	IMULQ        rows+72(FP), DI
+	ADDQ         R8, DI
+	SHLQ         $0x03, DI
+	MOVQ         SI, R8
+	SHLQ         $0x09, R8
+	ADDQ         eta+8(FP), R8
+	MOVQ         SI, R9
+	SHLQ         $0x09, R9
+	ADDQ         zeta+16(FP), R9
+	MOVQ         SI, R10
+	SHLQ         $0x09, R10
+	ADDQ         bias+24(FP), R10
+	MOVQ         SI, R11
+	SHLQ         $0x09, R11
+	ADDQ         x+32(FP), R11
+	MOVQ         self+64(FP), R12
+	CMPQ         R12, $0x00
+	JE           zero21
+	VBROADCASTSD (R12)(SI*8), Y3
+	VMULPD       (R11), Y3, Y0
+	VMULPD       32(R11), Y3, Y1
+	VMULPD       64(R11), Y3, Y2
+	VMULPD       96(R11), Y3, Y3
+	JMP          end22
+
+zero21:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+end22:
+	CMPQ    read+56(FP), $0x00
+	JE      zero23
+	VMOVUPD 6144(CX), Y4
+	VMOVUPD 6176(CX), Y5
+	VMOVUPD 6208(CX), Y6
+	VMOVUPD 6240(CX), Y7
+	MOVQ    DX, R12
+	MOVQ    write+48(FP), R13
+	MOVQ    sources+40(FP), R14
+	ADDQ    DI, R13
+	MOVQ    rows+72(FP), R15
+
+repeat25:
+	VBROADCASTSD (R12), Y8
+	VBROADCASTSD (R13), Y9
+	VMOVUPD      (R14), Y10
+	VFMADD231PD  Y8, Y4, Y10
+	VMOVUPD      Y10, (R14)
+	VFMADD231PD  Y10, Y9, Y0
+	VMOVUPD      32(R14), Y10
+	VFMADD231PD  Y8, Y5, Y10
+	VMOVUPD      Y10, 32(R14)
+	VFMADD231PD  Y10, Y9, Y1
+	VMOVUPD      64(R14), Y10
+	VFMADD231PD  Y8, Y6, Y10
+	VMOVUPD      Y10, 64(R14)
+	VFMADD231PD  Y10, Y9, Y2
+	VMOVUPD      96(R14), Y10
+	VFMADD231PD  Y8, Y7, Y10
+	VMOVUPD      Y10, 96(R14)
+	VFMADD231PD  Y10, Y9, Y3
+	ADDQ         $0x00000040, R12
+	ADDQ         $0x00000040, R13
+	ADDQ         $0x00000200, R14
+	DECQ         R15
+	JG           repeat25
+	JMP          end24
+
+zero23:
+	MOVQ write+48(FP), R12
+	MOVQ sources+40(FP), R13
+	ADDQ DI, R12
+	MOVQ rows+72(FP), R14
+
+repeat26:
+	VBROADCASTSD (R12), Y4
+	VFMADD231PD  (R13), Y4, Y0
+	VFMADD231PD  32(R13), Y4, Y1
+	VFMADD231PD  64(R13), Y4, Y2
+	VFMADD231PD  96(R13), Y4, Y3
+	ADDQ         $0x00000040, R12
+	ADDQ         $0x00000200, R13
+	DECQ         R14
+	JG           repeat26
+
+end24:
+	VMOVUPD      (R8), Y4
+	VMULPD       (CX), Y4, Y4
+	VFMADD231PD  512(CX), Y0, Y4
+	VMOVUPD      (R10), Y0
+	VMOVUPD      (R11), Y5
+	VFMADD231PD  1536(CX), Y5, Y0
+	VMOVUPD      (R9), Y5
+	VFMADD231PD  1024(CX), Y5, Y0
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y0, (R9)
+	VADDPD       Y0, Y4, Y0
+	VMOVUPD      32(R8), Y4
+	VMULPD       32(CX), Y4, Y4
+	VFMADD231PD  544(CX), Y1, Y4
+	VMOVUPD      32(R10), Y1
+	VMOVUPD      32(R11), Y5
+	VFMADD231PD  1568(CX), Y5, Y1
+	VMOVUPD      32(R9), Y5
+	VFMADD231PD  1056(CX), Y5, Y1
+	VMOVUPD      Y4, 32(R8)
+	VMOVUPD      Y1, 32(R9)
+	VADDPD       Y1, Y4, Y1
+	VMOVUPD      64(R8), Y4
+	VMULPD       64(CX), Y4, Y4
+	VFMADD231PD  576(CX), Y2, Y4
+	VMOVUPD      64(R10), Y2
+	VMOVUPD      64(R11), Y5
+	VFMADD231PD  1600(CX), Y5, Y2
+	VMOVUPD      64(R9), Y5
+	VFMADD231PD  1088(CX), Y5, Y2
+	VMOVUPD      Y4, 64(R8)
+	VMOVUPD      Y2, 64(R9)
+	VADDPD       Y2, Y4, Y2
+	VMOVUPD      96(R8), Y4
+	VMULPD       96(CX), Y4, Y4
+	VFMADD231PD  608(CX), Y3, Y4
+	VMOVUPD      96(R10), Y3
+	VMOVUPD      96(R11), Y5
+	VFMADD231PD  1632(CX), Y5, Y3
+	VMOVUPD      96(R9), Y5
+	VFMADD231PD  1120(CX), Y5, Y3
+	VMOVUPD      Y4, 96(R8)
+	VMOVUPD      Y3, 96(R9)
+	VADDPD       Y3, Y4, Y3
+	VMULPD       2048(CX), Y0, Y0
+	VMULPD       2080(CX), Y1, Y1
+	VMULPD       2112(CX), Y2, Y2
+	VMULPD       2144(CX), Y3, Y3
+	VMOVUPD      Y0, 5632(CX)
+	VMOVUPD      Y1, 5664(CX)
+	VMOVUPD      Y2, 5696(CX)
+	VMOVUPD      Y3, 5728(CX)
+	MOVQ         self+64(FP), R12
+	CMPQ         R12, $0x00
+	JE           zero27
+	VBROADCASTSD (R12)(SI*8), Y3
+	VMULPD       128(R11), Y3, Y0
+	VMULPD       160(R11), Y3, Y1
+	VMULPD       192(R11), Y3, Y2
+	VMULPD       224(R11), Y3, Y3
+	JMP          end28
+
+zero27:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+end28:
+	CMPQ    read+56(FP), $0x00
+	JE      zero29
 	VMOVUPD 6272(CX), Y4
 	VMOVUPD 6304(CX), Y5
 	VMOVUPD 6336(CX), Y6
@@ -19765,7 +20981,7 @@ end9:
 	ADDQ    DI, R13
 	MOVQ    rows+72(FP), R15
 
-repeat12:
+repeat31:
 	VBROADCASTSD (R12), Y8
 	VBROADCASTSD (R13), Y9
 	VMOVUPD      128(R14), Y10
@@ -19788,16 +21004,16 @@ repeat12:
 	ADDQ         $0x00000040, R13
 	ADDQ         $0x00000200, R14
 	DECQ         R15
-	JG           repeat12
-	JMP          end11
+	JG           repeat31
+	JMP          end30
 
-zero10:
+zero29:
 	MOVQ write+48(FP), R12
 	MOVQ sources+40(FP), R13
 	ADDQ DI, R12
 	MOVQ rows+72(FP), R14
 
-repeat13:
+repeat32:
 	VBROADCASTSD (R12), Y4
 	VFMADD231PD  128(R13), Y4, Y0
 	VFMADD231PD  160(R13), Y4, Y1
@@ -19806,9 +21022,9 @@ repeat13:
 	ADDQ         $0x00000040, R12
 	ADDQ         $0x00000200, R13
 	DECQ         R14
-	JG           repeat13
+	JG           repeat32
 
-end11:
+end30:
 	VMOVUPD      128(R8), Y4
 	VMULPD       128(CX), Y4, Y4
 	VFMADD231PD  640(CX), Y0, Y4
@@ -19960,23 +21176,23 @@ end11:
 	VMOVUPD      Y2, 6240(CX)
 	MOVQ         self+64(FP), R12
 	CMPQ         R12, $0x00
-	JE           zero14
+	JE           zero33
 	VBROADCASTSD (R12)(SI*8), Y3
 	VMULPD       256(R11), Y3, Y0
 	VMULPD       288(R11), Y3, Y1
 	VMULPD       320(R11), Y3, Y2
 	VMULPD       352(R11), Y3, Y3
-	JMP          end15
+	JMP          end34
 
-zero14:
+zero33:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 
-end15:
+end34:
 	CMPQ    read+56(FP), $0x00
-	JE      zero16
+	JE      zero35
 	VMOVUPD 6400(CX), Y4
 	VMOVUPD 6432(CX), Y5
 	VMOVUPD 6464(CX), Y6
@@ -19987,7 +21203,7 @@ end15:
 	ADDQ    DI, R13
 	MOVQ    rows+72(FP), R15
 
-repeat18:
+repeat37:
 	VBROADCASTSD (R12), Y8
 	VBROADCASTSD (R13), Y9
 	VMOVUPD      256(R14), Y10
@@ -20010,16 +21226,16 @@ repeat18:
 	ADDQ         $0x00000040, R13
 	ADDQ         $0x00000200, R14
 	DECQ         R15
-	JG           repeat18
-	JMP          end17
+	JG           repeat37
+	JMP          end36
 
-zero16:
+zero35:
 	MOVQ write+48(FP), R12
 	MOVQ sources+40(FP), R13
 	ADDQ DI, R12
 	MOVQ rows+72(FP), R14
 
-repeat19:
+repeat38:
 	VBROADCASTSD (R12), Y4
 	VFMADD231PD  256(R13), Y4, Y0
 	VFMADD231PD  288(R13), Y4, Y1
@@ -20028,9 +21244,9 @@ repeat19:
 	ADDQ         $0x00000040, R12
 	ADDQ         $0x00000200, R13
 	DECQ         R14
-	JG           repeat19
+	JG           repeat38
 
-end17:
+end36:
 	VMOVUPD      256(R8), Y4
 	VMULPD       256(CX), Y4, Y4
 	VFMADD231PD  768(CX), Y0, Y4
@@ -20182,23 +21398,23 @@ end17:
 	VMOVUPD      Y2, 6368(CX)
 	MOVQ         self+64(FP), R12
 	CMPQ         R12, $0x00
-	JE           zero20
+	JE           zero39
 	VBROADCASTSD (R12)(SI*8), Y3
 	VMULPD       384(R11), Y3, Y0
 	VMULPD       416(R11), Y3, Y1
 	VMULPD       448(R11), Y3, Y2
 	VMULPD       480(R11), Y3, Y3
-	JMP          end21
+	JMP          end40
 
-zero20:
+zero39:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 
-end21:
+end40:
 	CMPQ    read+56(FP), $0x00
-	JE      zero22
+	JE      zero41
 	VMOVUPD 6528(CX), Y4
 	VMOVUPD 6560(CX), Y5
 	VMOVUPD 6592(CX), Y6
@@ -20208,7 +21424,7 @@ end21:
 	ADDQ    DI, SI
 	MOVQ    rows+72(FP), R13
 
-repeat24:
+repeat43:
 	VBROADCASTSD (DX), Y8
 	VBROADCASTSD (SI), Y9
 	VMOVUPD      384(R12), Y10
@@ -20231,16 +21447,16 @@ repeat24:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000200, R12
 	DECQ         R13
-	JG           repeat24
-	JMP          end23
+	JG           repeat43
+	JMP          end42
 
-zero22:
+zero41:
 	MOVQ write+48(FP), DX
 	MOVQ sources+40(FP), SI
 	ADDQ DI, DX
 	MOVQ rows+72(FP), R12
 
-repeat25:
+repeat44:
 	VBROADCASTSD (DX), Y4
 	VFMADD231PD  384(SI), Y4, Y0
 	VFMADD231PD  416(SI), Y4, Y1
@@ -20249,9 +21465,9 @@ repeat25:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000200, SI
 	DECQ         R12
-	JG           repeat25
+	JG           repeat44
 
-end23:
+end42:
 	VMOVUPD      384(R8), Y4
 	VMULPD       384(CX), Y4, Y4
 	VFMADD231PD  896(CX), Y0, Y4
@@ -20501,9 +21717,9 @@ end23:
 	MOVQ         read+56(FP), DX
 	ADDQ         DI, DX
 	DECQ         BX
-	JG           repeat1
+	JG           repeat20
 	CMPQ         read+56(FP), $0x00
-	JE           zero26
+	JE           zero45
 	VMOVUPD      6144(CX), Y0
 	VMOVUPD      6176(CX), Y1
 	VMOVUPD      6208(CX), Y2
@@ -20513,7 +21729,7 @@ end23:
 	MOVQ         sources+40(FP), SI
 	MOVQ         rows+72(FP), DI
 
-repeat28:
+repeat47:
 	VBROADCASTSD (AX), Y4
 	VBROADCASTSD (BX), Y5
 	VMOVUPD      (SI), Y5
@@ -20532,7 +21748,7 @@ repeat28:
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000200, SI
 	DECQ         DI
-	JG           repeat28
+	JG           repeat47
 	VMOVUPD      6272(CX), Y0
 	VMOVUPD      6304(CX), Y1
 	VMOVUPD      6336(CX), Y2
@@ -20542,7 +21758,7 @@ repeat28:
 	MOVQ         sources+40(FP), SI
 	MOVQ         rows+72(FP), DI
 
-repeat29:
+repeat48:
 	VBROADCASTSD (AX), Y4
 	VBROADCASTSD (BX), Y5
 	VMOVUPD      128(SI), Y5
@@ -20561,7 +21777,7 @@ repeat29:
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000200, SI
 	DECQ         DI
-	JG           repeat29
+	JG           repeat48
 	VMOVUPD      6400(CX), Y0
 	VMOVUPD      6432(CX), Y1
 	VMOVUPD      6464(CX), Y2
@@ -20571,7 +21787,7 @@ repeat29:
 	MOVQ         sources+40(FP), SI
 	MOVQ         rows+72(FP), DI
 
-repeat30:
+repeat49:
 	VBROADCASTSD (AX), Y4
 	VBROADCASTSD (BX), Y5
 	VMOVUPD      256(SI), Y5
@@ -20590,7 +21806,7 @@ repeat30:
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000200, SI
 	DECQ         DI
-	JG           repeat30
+	JG           repeat49
 	VMOVUPD      6528(CX), Y0
 	VMOVUPD      6560(CX), Y1
 	VMOVUPD      6592(CX), Y2
@@ -20600,7 +21816,7 @@ repeat30:
 	MOVQ         sources+40(FP), DX
 	MOVQ         rows+72(FP), BX
 
-repeat31:
+repeat50:
 	VBROADCASTSD (AX), Y4
 	VBROADCASTSD (CX), Y5
 	VMOVUPD      384(DX), Y5
@@ -20619,15 +21835,18 @@ repeat31:
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000200, DX
 	DECQ         BX
-	JG           repeat31
+	JG           repeat50
 
-zero26:
+zero45:
+end2:
 	VZEROUPPER
 	RET
 
-// func steerLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64)
+// func steerLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int, input *float64, delayed *float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·steerLanesAVX2(SB), NOSPLIT, $0-112
+TEXT ·steerLanesAVX2(SB), NOSPLIT, $0-120
+	CMPQ    spare+96(FP), $0x00
+	JE      zero1
 	MOVQ    picks+80(FP), AX
 	MOVQ    rule+0(FP), CX
 	MOVQ    read+56(FP), DX
@@ -20647,25 +21866,9 @@ TEXT ·steerLanesAVX2(SB), NOSPLIT, $0-112
 	VMOVUPD Y1, 6304(CX)
 	VMOVUPD Y2, 6336(CX)
 	VMOVUPD Y3, 6368(CX)
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VMOVUPD Y0, 6400(CX)
-	VMOVUPD Y1, 6432(CX)
-	VMOVUPD Y2, 6464(CX)
-	VMOVUPD Y3, 6496(CX)
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VMOVUPD Y0, 6528(CX)
-	VMOVUPD Y1, 6560(CX)
-	VMOVUPD Y2, 6592(CX)
-	VMOVUPD Y3, 6624(CX)
 	MOVQ    n+88(FP), BX
 
-repeat1:
+repeat3:
 	MOVLQSX      (AX), SI
 	ADDQ         $0x00000004, AX
 	MOVQ         SI, DI
@@ -20689,23 +21892,23 @@ repeat1:
 	ADDQ         x+32(FP), R11
 	MOVQ         self+64(FP), R12
 	CMPQ         R12, $0x00
-	JE           zero2
+	JE           zero4
 	VBROADCASTSD (R12)(SI*8), Y3
 	VMULPD       (R11), Y3, Y0
 	VMULPD       32(R11), Y3, Y1
 	VMULPD       64(R11), Y3, Y2
 	VMULPD       96(R11), Y3, Y3
-	JMP          end3
+	JMP          end5
 
-zero2:
+zero4:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 
-end3:
+end5:
 	CMPQ    read+56(FP), $0x00
-	JE      zero4
+	JE      zero6
 	VMOVUPD 6144(CX), Y4
 	VMOVUPD 6176(CX), Y5
 	VMOVUPD 6208(CX), Y6
@@ -20716,7 +21919,7 @@ end3:
 	ADDQ    DI, R13
 	MOVQ    rows+72(FP), R15
 
-repeat6:
+repeat8:
 	VBROADCASTSD (R12), Y8
 	VBROADCASTSD (R13), Y9
 	VMOVUPD      (R14), Y10
@@ -20739,16 +21942,16 @@ repeat6:
 	ADDQ         $0x00000040, R13
 	ADDQ         $0x00000200, R14
 	DECQ         R15
-	JG           repeat6
-	JMP          end5
+	JG           repeat8
+	JMP          end7
 
-zero4:
+zero6:
 	MOVQ write+48(FP), R12
 	MOVQ sources+40(FP), R13
 	ADDQ DI, R12
 	MOVQ rows+72(FP), R14
 
-repeat7:
+repeat9:
 	VBROADCASTSD (R12), Y4
 	VFMADD231PD  (R13), Y4, Y0
 	VFMADD231PD  32(R13), Y4, Y1
@@ -20757,9 +21960,9 @@ repeat7:
 	ADDQ         $0x00000040, R12
 	ADDQ         $0x00000200, R13
 	DECQ         R14
-	JG           repeat7
+	JG           repeat9
 
-end5:
+end7:
 	VMOVUPD     (R8), Y4
 	VMULPD      (CX), Y4, Y4
 	VFMADD231PD 512(CX), Y0, Y4
@@ -20836,14 +22039,14 @@ end5:
 	VMOVUPD     Y4, 96(R8)
 	VMOVUPD     Y3, 96(R9)
 	VADDPD      Y3, Y4, Y3
-	CMPQ        input+96(FP), $0x00
-	JE          zero8
+	CMPQ        input+104(FP), $0x00
+	JE          zero10
 	MOVQ        SI, R12
 	SHLQ        $0x09, R12
-	ADDQ        input+96(FP), R12
+	ADDQ        input+104(FP), R12
 	MOVQ        SI, R13
 	SHLQ        $0x09, R13
-	ADDQ        delayed+104(FP), R13
+	ADDQ        delayed+112(FP), R13
 	VMOVUPD     (R12), Y4
 	VMULPD      5120(CX), Y4, Y4
 	VMOVUPD     (R13), Y5
@@ -20869,7 +22072,7 @@ end5:
 	VMOVUPD     Y4, 96(R12)
 	VADDPD      Y4, Y3, Y3
 
-zero8:
+zero10:
 	VMULPD       2048(CX), Y0, Y0
 	VMULPD       2080(CX), Y1, Y1
 	VMULPD       2112(CX), Y2, Y2
@@ -20880,77 +22083,76 @@ zero8:
 	VMOVUPD      Y3, 5728(CX)
 	MOVQ         self+64(FP), R12
 	CMPQ         R12, $0x00
-	JE           zero10
+	JE           zero12
 	VBROADCASTSD (R12)(SI*8), Y3
 	VMULPD       128(R11), Y3, Y0
 	VMULPD       160(R11), Y3, Y1
 	VMULPD       192(R11), Y3, Y2
 	VMULPD       224(R11), Y3, Y3
-	JMP          end11
+	JMP          end13
 
-zero10:
+zero12:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 
-end11:
+end13:
 	CMPQ    read+56(FP), $0x00
-	JE      zero12
+	JE      zero14
 	VMOVUPD 6272(CX), Y4
 	VMOVUPD 6304(CX), Y5
 	VMOVUPD 6336(CX), Y6
 	VMOVUPD 6368(CX), Y7
-	MOVQ    DX, R12
-	MOVQ    write+48(FP), R13
-	MOVQ    sources+40(FP), R14
-	ADDQ    DI, R13
-	MOVQ    rows+72(FP), R15
+	MOVQ    write+48(FP), R12
+	MOVQ    sources+40(FP), R13
+	ADDQ    DI, R12
+	MOVQ    rows+72(FP), R14
 
-repeat14:
-	VBROADCASTSD (R12), Y8
-	VBROADCASTSD (R13), Y9
-	VMOVUPD      128(R14), Y10
+repeat16:
+	VBROADCASTSD (DX), Y8
+	VBROADCASTSD (R12), Y9
+	VMOVUPD      128(R13), Y10
 	VFMADD231PD  Y8, Y4, Y10
-	VMOVUPD      Y10, 128(R14)
+	VMOVUPD      Y10, 128(R13)
 	VFMADD231PD  Y10, Y9, Y0
-	VMOVUPD      160(R14), Y10
+	VMOVUPD      160(R13), Y10
 	VFMADD231PD  Y8, Y5, Y10
-	VMOVUPD      Y10, 160(R14)
+	VMOVUPD      Y10, 160(R13)
 	VFMADD231PD  Y10, Y9, Y1
-	VMOVUPD      192(R14), Y10
+	VMOVUPD      192(R13), Y10
 	VFMADD231PD  Y8, Y6, Y10
-	VMOVUPD      Y10, 192(R14)
+	VMOVUPD      Y10, 192(R13)
 	VFMADD231PD  Y10, Y9, Y2
-	VMOVUPD      224(R14), Y10
+	VMOVUPD      224(R13), Y10
 	VFMADD231PD  Y8, Y7, Y10
-	VMOVUPD      Y10, 224(R14)
+	VMOVUPD      Y10, 224(R13)
 	VFMADD231PD  Y10, Y9, Y3
-	ADDQ         $0x00000040, R12
-	ADDQ         $0x00000040, R13
-	ADDQ         $0x00000200, R14
-	DECQ         R15
-	JG           repeat14
-	JMP          end13
-
-zero12:
-	MOVQ write+48(FP), R12
-	MOVQ sources+40(FP), R13
-	ADDQ DI, R12
-	MOVQ rows+72(FP), R14
-
-repeat15:
-	VBROADCASTSD (R12), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
-	VFMADD231PD  192(R13), Y4, Y2
-	VFMADD231PD  224(R13), Y4, Y3
+	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, R12
 	ADDQ         $0x00000200, R13
 	DECQ         R14
-	JG           repeat15
+	JG           repeat16
+	JMP          end15
 
-end13:
+zero14:
+	MOVQ write+48(FP), DX
+	MOVQ sources+40(FP), R12
+	ADDQ DI, DX
+	MOVQ rows+72(FP), R13
+
+repeat17:
+	VBROADCASTSD (DX), Y4
+	VFMADD231PD  128(R12), Y4, Y0
+	VFMADD231PD  160(R12), Y4, Y1
+	VFMADD231PD  192(R12), Y4, Y2
+	VFMADD231PD  224(R12), Y4, Y3
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000200, R12
+	DECQ         R13
+	JG           repeat17
+
+end15:
 	VMOVUPD     128(R8), Y4
 	VMULPD      128(CX), Y4, Y4
 	VFMADD231PD 640(CX), Y0, Y4
@@ -21027,14 +22229,717 @@ end13:
 	VMOVUPD     Y4, 224(R8)
 	VMOVUPD     Y3, 224(R9)
 	VADDPD      Y3, Y4, Y3
-	CMPQ        input+96(FP), $0x00
-	JE          zero16
+	CMPQ        input+104(FP), $0x00
+	JE          zero18
+	MOVQ        SI, DX
+	SHLQ        $0x09, DX
+	ADDQ        input+104(FP), DX
+	SHLQ        $0x09, SI
+	ADDQ        delayed+112(FP), SI
+	VMOVUPD     128(DX), Y4
+	VMULPD      5248(CX), Y4, Y4
+	VMOVUPD     128(SI), Y5
+	VFMADD231PD 4736(CX), Y5, Y4
+	VMOVUPD     Y4, 128(DX)
+	VADDPD      Y4, Y0, Y0
+	VMOVUPD     160(DX), Y4
+	VMULPD      5280(CX), Y4, Y4
+	VMOVUPD     160(SI), Y5
+	VFMADD231PD 4768(CX), Y5, Y4
+	VMOVUPD     Y4, 160(DX)
+	VADDPD      Y4, Y1, Y1
+	VMOVUPD     192(DX), Y4
+	VMULPD      5312(CX), Y4, Y4
+	VMOVUPD     192(SI), Y5
+	VFMADD231PD 4800(CX), Y5, Y4
+	VMOVUPD     Y4, 192(DX)
+	VADDPD      Y4, Y2, Y2
+	VMOVUPD     224(DX), Y4
+	VMULPD      5344(CX), Y4, Y4
+	VMOVUPD     224(SI), Y5
+	VFMADD231PD 4832(CX), Y5, Y4
+	VMOVUPD     Y4, 224(DX)
+	VADDPD      Y4, Y3, Y3
+
+zero18:
+	VMULPD       2176(CX), Y0, Y0
+	VMULPD       2208(CX), Y1, Y1
+	VMULPD       2240(CX), Y2, Y2
+	VMULPD       2272(CX), Y3, Y3
+	VMOVUPD      Y0, 5760(CX)
+	VMOVUPD      Y1, 5792(CX)
+	VMOVUPD      Y2, 5824(CX)
+	VMOVUPD      Y3, 5856(CX)
+	VMOVUPD      5632(CX), Y0
+	VMOVUPD      5664(CX), Y1
+	VMOVUPD      5696(CX), Y2
+	VMOVUPD      5728(CX), Y3
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VMAXPD       Y0, Y5, Y0
+	VBLENDVPD    Y7, Y6, Y0, Y0
+	VCMPPD       $0x1d, Y4, Y1, Y7
+	VMAXPD       Y1, Y5, Y1
+	VBLENDVPD    Y7, Y6, Y1, Y1
+	VCMPPD       $0x1d, Y4, Y2, Y7
+	VMAXPD       Y2, Y5, Y2
+	VBLENDVPD    Y7, Y6, Y2, Y2
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VMAXPD       Y3, Y5, Y3
+	VBLENDVPD    Y4, Y6, Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y11
+	VADDPD       Y11, Y0, Y4
+	VADDPD       Y11, Y1, Y5
+	VADDPD       Y11, Y2, Y6
+	VADDPD       Y11, Y3, Y7
+	VSUBPD       Y11, Y4, Y8
+	VSUBPD       Y8, Y0, Y0
+	VSUBPD       Y11, Y5, Y9
+	VSUBPD       Y9, Y1, Y1
+	VSUBPD       Y11, Y6, Y10
+	VSUBPD       Y10, Y2, Y2
+	VSUBPD       Y11, Y7, Y11
+	VSUBPD       Y11, Y3, Y3
+	VMULPD       Y0, Y0, Y8
+	VPSLLQ       $0x34, Y4, Y4
+	VMULPD       Y1, Y1, Y9
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y2, Y2, Y10
+	VPSLLQ       $0x34, Y6, Y6
+	VMULPD       Y3, Y3, Y11
+	VPSLLQ       $0x34, Y7, Y7
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y12
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y13
+	VADDPD       Y12, Y8, Y14
+	VFMADD213PD  Y13, Y8, Y14
+	VMULPD       Y14, Y0, Y0
+	VADDPD       Y12, Y9, Y14
+	VFMADD213PD  Y13, Y9, Y14
+	VMULPD       Y14, Y1, Y1
+	VADDPD       Y12, Y10, Y14
+	VFMADD213PD  Y13, Y10, Y14
+	VMULPD       Y14, Y2, Y2
+	VADDPD       Y12, Y11, Y12
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y12
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y13
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y14
+	VMOVAPD      Y13, Y15
+	VFMADD231PD  Y12, Y8, Y15
+	VFMADD213PD  Y14, Y15, Y8
+	VMOVAPD      Y13, Y15
+	VFMADD231PD  Y12, Y9, Y15
+	VFMADD213PD  Y14, Y15, Y9
+	VMOVAPD      Y13, Y15
+	VFMADD231PD  Y12, Y10, Y15
+	VFMADD213PD  Y14, Y15, Y10
+	VMOVAPD      Y13, Y13
+	VFMADD231PD  Y12, Y11, Y13
+	VFMADD213PD  Y14, Y13, Y11
+	VADDPD       Y0, Y8, Y12
+	VSUBPD       Y0, Y8, Y0
+	VFMADD213PD  Y0, Y12, Y4
+	VADDPD       Y1, Y9, Y8
+	VSUBPD       Y1, Y9, Y1
+	VFMADD213PD  Y1, Y8, Y5
+	VADDPD       Y2, Y10, Y8
+	VSUBPD       Y2, Y10, Y2
+	VFMADD213PD  Y2, Y8, Y6
+	VADDPD       Y3, Y11, Y8
+	VSUBPD       Y3, Y11, Y3
+	VFMADD213PD  Y3, Y8, Y7
+	VDIVPD       Y4, Y0, Y0
+	VDIVPD       Y5, Y1, Y1
+	VDIVPD       Y6, Y2, Y2
+	VDIVPD       Y7, Y3, Y3
+	VSUBPD       (R11), Y0, Y4
+	VMOVUPD      Y0, (R11)
+	VSUBPD       32(R11), Y1, Y0
+	VMOVUPD      Y1, 32(R11)
+	VSUBPD       64(R11), Y2, Y1
+	VMOVUPD      Y2, 64(R11)
+	VSUBPD       96(R11), Y3, Y2
+	VMOVUPD      Y3, 96(R11)
+	VMOVUPD      Y4, 6144(CX)
+	VMOVUPD      Y0, 6176(CX)
+	VMOVUPD      Y1, 6208(CX)
+	VMOVUPD      Y2, 6240(CX)
+	VMOVUPD      5760(CX), Y0
+	VMOVUPD      5792(CX), Y1
+	VMOVUPD      5824(CX), Y2
+	VMOVUPD      5856(CX), Y3
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VMAXPD       Y0, Y5, Y0
+	VBLENDVPD    Y7, Y6, Y0, Y0
+	VCMPPD       $0x1d, Y4, Y1, Y7
+	VMAXPD       Y1, Y5, Y1
+	VBLENDVPD    Y7, Y6, Y1, Y1
+	VCMPPD       $0x1d, Y4, Y2, Y7
+	VMAXPD       Y2, Y5, Y2
+	VBLENDVPD    Y7, Y6, Y2, Y2
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VMAXPD       Y3, Y5, Y3
+	VBLENDVPD    Y4, Y6, Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+24(SB), Y11
+	VADDPD       Y11, Y0, Y4
+	VADDPD       Y11, Y1, Y5
+	VADDPD       Y11, Y2, Y6
+	VADDPD       Y11, Y3, Y7
+	VSUBPD       Y11, Y4, Y8
+	VSUBPD       Y8, Y0, Y0
+	VSUBPD       Y11, Y5, Y9
+	VSUBPD       Y9, Y1, Y1
+	VSUBPD       Y11, Y6, Y10
+	VSUBPD       Y10, Y2, Y2
+	VSUBPD       Y11, Y7, Y11
+	VSUBPD       Y11, Y3, Y3
+	VMULPD       Y0, Y0, Y8
+	VPSLLQ       $0x34, Y4, Y4
+	VMULPD       Y1, Y1, Y9
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y2, Y2, Y10
+	VPSLLQ       $0x34, Y6, Y6
+	VMULPD       Y3, Y3, Y11
+	VPSLLQ       $0x34, Y7, Y7
+	VBROADCASTSD ·sigmoidConstants+64(SB), Y12
+	VBROADCASTSD ·sigmoidConstants+56(SB), Y13
+	VADDPD       Y12, Y8, Y14
+	VFMADD213PD  Y13, Y8, Y14
+	VMULPD       Y14, Y0, Y0
+	VADDPD       Y12, Y9, Y14
+	VFMADD213PD  Y13, Y9, Y14
+	VMULPD       Y14, Y1, Y1
+	VADDPD       Y12, Y10, Y14
+	VFMADD213PD  Y13, Y10, Y14
+	VMULPD       Y14, Y2, Y2
+	VADDPD       Y12, Y11, Y12
+	VFMADD213PD  Y13, Y11, Y12
+	VMULPD       Y12, Y3, Y3
+	VBROADCASTSD ·sigmoidConstants+48(SB), Y12
+	VBROADCASTSD ·sigmoidConstants+40(SB), Y13
+	VBROADCASTSD ·sigmoidConstants+32(SB), Y14
+	VMOVAPD      Y13, Y15
+	VFMADD231PD  Y12, Y8, Y15
+	VFMADD213PD  Y14, Y15, Y8
+	VMOVAPD      Y13, Y15
+	VFMADD231PD  Y12, Y9, Y15
+	VFMADD213PD  Y14, Y15, Y9
+	VMOVAPD      Y13, Y15
+	VFMADD231PD  Y12, Y10, Y15
+	VFMADD213PD  Y14, Y15, Y10
+	VMOVAPD      Y13, Y13
+	VFMADD231PD  Y12, Y11, Y13
+	VFMADD213PD  Y14, Y13, Y11
+	VADDPD       Y0, Y8, Y12
+	VSUBPD       Y0, Y8, Y0
+	VFMADD213PD  Y0, Y12, Y4
+	VADDPD       Y1, Y9, Y8
+	VSUBPD       Y1, Y9, Y1
+	VFMADD213PD  Y1, Y8, Y5
+	VADDPD       Y2, Y10, Y8
+	VSUBPD       Y2, Y10, Y2
+	VFMADD213PD  Y2, Y8, Y6
+	VADDPD       Y3, Y11, Y8
+	VSUBPD       Y3, Y11, Y3
+	VFMADD213PD  Y3, Y8, Y7
+	VDIVPD       Y4, Y0, Y0
+	VDIVPD       Y5, Y1, Y1
+	VDIVPD       Y6, Y2, Y2
+	VDIVPD       Y7, Y3, Y3
+	VSUBPD       128(R11), Y0, Y4
+	VMOVUPD      Y0, 128(R11)
+	VSUBPD       160(R11), Y1, Y0
+	VMOVUPD      Y1, 160(R11)
+	VSUBPD       192(R11), Y2, Y1
+	VMOVUPD      Y2, 192(R11)
+	VSUBPD       224(R11), Y3, Y2
+	VMOVUPD      Y3, 224(R11)
+	VMOVUPD      Y4, 6272(CX)
+	VMOVUPD      Y0, 6304(CX)
+	VMOVUPD      Y1, 6336(CX)
+	VMOVUPD      Y2, 6368(CX)
+	MOVQ         read+56(FP), DX
+	ADDQ         DI, DX
+	DECQ         BX
+	JG           repeat3
+	CMPQ         read+56(FP), $0x00
+	JE           zero20
+	VMOVUPD      6144(CX), Y0
+	VMOVUPD      6176(CX), Y1
+	VMOVUPD      6208(CX), Y2
+	VMOVUPD      6240(CX), Y3
+	MOVQ         DX, AX
+	MOVQ         write+48(FP), BX
+	MOVQ         sources+40(FP), SI
+	MOVQ         rows+72(FP), DI
+
+repeat22:
+	VBROADCASTSD (AX), Y4
+	VBROADCASTSD (BX), Y5
+	VMOVUPD      (SI), Y5
+	VFMADD231PD  Y4, Y0, Y5
+	VMOVUPD      Y5, (SI)
+	VMOVUPD      32(SI), Y5
+	VFMADD231PD  Y4, Y1, Y5
+	VMOVUPD      Y5, 32(SI)
+	VMOVUPD      64(SI), Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VMOVUPD      Y5, 64(SI)
+	VMOVUPD      96(SI), Y5
+	VFMADD231PD  Y4, Y3, Y5
+	VMOVUPD      Y5, 96(SI)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000200, SI
+	DECQ         DI
+	JG           repeat22
+	VMOVUPD      6272(CX), Y0
+	VMOVUPD      6304(CX), Y1
+	VMOVUPD      6336(CX), Y2
+	VMOVUPD      6368(CX), Y3
+	MOVQ         DX, AX
+	MOVQ         write+48(FP), CX
+	MOVQ         sources+40(FP), DX
+	MOVQ         rows+72(FP), BX
+
+repeat23:
+	VBROADCASTSD (AX), Y4
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      128(DX), Y5
+	VFMADD231PD  Y4, Y0, Y5
+	VMOVUPD      Y5, 128(DX)
+	VMOVUPD      160(DX), Y5
+	VFMADD231PD  Y4, Y1, Y5
+	VMOVUPD      Y5, 160(DX)
+	VMOVUPD      192(DX), Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VMOVUPD      Y5, 192(DX)
+	VMOVUPD      224(DX), Y5
+	VFMADD231PD  Y4, Y3, Y5
+	VMOVUPD      Y5, 224(DX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000200, DX
+	DECQ         BX
+	JG           repeat23
+
+zero20:
+	JMP end2
+
+zero1:
+	MOVQ    picks+80(FP), AX
+	MOVQ    rule+0(FP), CX
+	MOVQ    read+56(FP), DX
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VMOVUPD Y0, 6144(CX)
+	VMOVUPD Y1, 6176(CX)
+	VMOVUPD Y2, 6208(CX)
+	VMOVUPD Y3, 6240(CX)
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VMOVUPD Y0, 6272(CX)
+	VMOVUPD Y1, 6304(CX)
+	VMOVUPD Y2, 6336(CX)
+	VMOVUPD Y3, 6368(CX)
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VMOVUPD Y0, 6400(CX)
+	VMOVUPD Y1, 6432(CX)
+	VMOVUPD Y2, 6464(CX)
+	VMOVUPD Y3, 6496(CX)
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VMOVUPD Y0, 6528(CX)
+	VMOVUPD Y1, 6560(CX)
+	VMOVUPD Y2, 6592(CX)
+	VMOVUPD Y3, 6624(CX)
+	MOVQ    n+88(FP), BX
+
+repeat24:
+	MOVLQSX      (AX), SI
+	ADDQ         $0x00000004, AX
+	MOVQ         SI, DI
+	MOVQ         SI, R8
+	ANDQ         $0x07, R8
+	SUBQ         R8, DI
+	IMULQ        rows+72(FP), DI
+	ADDQ         R8, DI
+	SHLQ         $0x03, DI
+	MOVQ         SI, R8
+	SHLQ         $0x09, R8
+	ADDQ         eta+8(FP), R8
+	MOVQ         SI, R9
+	SHLQ         $0x09, R9
+	ADDQ         zeta+16(FP), R9
+	MOVQ         SI, R10
+	SHLQ         $0x09, R10
+	ADDQ         bias+24(FP), R10
+	MOVQ         SI, R11
+	SHLQ         $0x09, R11
+	ADDQ         x+32(FP), R11
+	MOVQ         self+64(FP), R12
+	CMPQ         R12, $0x00
+	JE           zero25
+	VBROADCASTSD (R12)(SI*8), Y3
+	VMULPD       (R11), Y3, Y0
+	VMULPD       32(R11), Y3, Y1
+	VMULPD       64(R11), Y3, Y2
+	VMULPD       96(R11), Y3, Y3
+	JMP          end26
+
+zero25:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+end26:
+	CMPQ    read+56(FP), $0x00
+	JE      zero27
+	VMOVUPD 6144(CX), Y4
+	VMOVUPD 6176(CX), Y5
+	VMOVUPD 6208(CX), Y6
+	VMOVUPD 6240(CX), Y7
+	MOVQ    DX, R12
+	MOVQ    write+48(FP), R13
+	MOVQ    sources+40(FP), R14
+	ADDQ    DI, R13
+	MOVQ    rows+72(FP), R15
+
+repeat29:
+	VBROADCASTSD (R12), Y8
+	VBROADCASTSD (R13), Y9
+	VMOVUPD      (R14), Y10
+	VFMADD231PD  Y8, Y4, Y10
+	VMOVUPD      Y10, (R14)
+	VFMADD231PD  Y10, Y9, Y0
+	VMOVUPD      32(R14), Y10
+	VFMADD231PD  Y8, Y5, Y10
+	VMOVUPD      Y10, 32(R14)
+	VFMADD231PD  Y10, Y9, Y1
+	VMOVUPD      64(R14), Y10
+	VFMADD231PD  Y8, Y6, Y10
+	VMOVUPD      Y10, 64(R14)
+	VFMADD231PD  Y10, Y9, Y2
+	VMOVUPD      96(R14), Y10
+	VFMADD231PD  Y8, Y7, Y10
+	VMOVUPD      Y10, 96(R14)
+	VFMADD231PD  Y10, Y9, Y3
+	ADDQ         $0x00000040, R12
+	ADDQ         $0x00000040, R13
+	ADDQ         $0x00000200, R14
+	DECQ         R15
+	JG           repeat29
+	JMP          end28
+
+zero27:
+	MOVQ write+48(FP), R12
+	MOVQ sources+40(FP), R13
+	ADDQ DI, R12
+	MOVQ rows+72(FP), R14
+
+repeat30:
+	VBROADCASTSD (R12), Y4
+	VFMADD231PD  (R13), Y4, Y0
+	VFMADD231PD  32(R13), Y4, Y1
+	VFMADD231PD  64(R13), Y4, Y2
+	VFMADD231PD  96(R13), Y4, Y3
+	ADDQ         $0x00000040, R12
+	ADDQ         $0x00000200, R13
+	DECQ         R14
+	JG           repeat30
+
+end28:
+	VMOVUPD     (R8), Y4
+	VMULPD      (CX), Y4, Y4
+	VFMADD231PD 512(CX), Y0, Y4
+	VMOVUPD     (R10), Y0
+	VMOVUPD     (R11), Y5
+	VFMADD231PD 1536(CX), Y5, Y0
+	VMOVUPD     (R9), Y5
+	VFMADD231PD 1024(CX), Y5, Y0
+	VMOVUPD     2560(CX), Y5
+	VMOVUPD     3072(CX), Y6
+	VMINPD      Y4, Y6, Y4
+	VMAXPD      Y4, Y5, Y4
+	VMOVUPD     3584(CX), Y5
+	VMOVUPD     4096(CX), Y6
+	VMINPD      Y0, Y6, Y0
+	VMAXPD      Y0, Y5, Y0
+	VMOVUPD     Y4, (R8)
+	VMOVUPD     Y0, (R9)
+	VADDPD      Y0, Y4, Y0
+	VMOVUPD     32(R8), Y4
+	VMULPD      32(CX), Y4, Y4
+	VFMADD231PD 544(CX), Y1, Y4
+	VMOVUPD     32(R10), Y1
+	VMOVUPD     32(R11), Y5
+	VFMADD231PD 1568(CX), Y5, Y1
+	VMOVUPD     32(R9), Y5
+	VFMADD231PD 1056(CX), Y5, Y1
+	VMOVUPD     2592(CX), Y5
+	VMOVUPD     3104(CX), Y6
+	VMINPD      Y4, Y6, Y4
+	VMAXPD      Y4, Y5, Y4
+	VMOVUPD     3616(CX), Y5
+	VMOVUPD     4128(CX), Y6
+	VMINPD      Y1, Y6, Y1
+	VMAXPD      Y1, Y5, Y1
+	VMOVUPD     Y4, 32(R8)
+	VMOVUPD     Y1, 32(R9)
+	VADDPD      Y1, Y4, Y1
+	VMOVUPD     64(R8), Y4
+	VMULPD      64(CX), Y4, Y4
+	VFMADD231PD 576(CX), Y2, Y4
+	VMOVUPD     64(R10), Y2
+	VMOVUPD     64(R11), Y5
+	VFMADD231PD 1600(CX), Y5, Y2
+	VMOVUPD     64(R9), Y5
+	VFMADD231PD 1088(CX), Y5, Y2
+	VMOVUPD     2624(CX), Y5
+	VMOVUPD     3136(CX), Y6
+	VMINPD      Y4, Y6, Y4
+	VMAXPD      Y4, Y5, Y4
+	VMOVUPD     3648(CX), Y5
+	VMOVUPD     4160(CX), Y6
+	VMINPD      Y2, Y6, Y2
+	VMAXPD      Y2, Y5, Y2
+	VMOVUPD     Y4, 64(R8)
+	VMOVUPD     Y2, 64(R9)
+	VADDPD      Y2, Y4, Y2
+	VMOVUPD     96(R8), Y4
+	VMULPD      96(CX), Y4, Y4
+	VFMADD231PD 608(CX), Y3, Y4
+	VMOVUPD     96(R10), Y3
+	VMOVUPD     96(R11), Y5
+	VFMADD231PD 1632(CX), Y5, Y3
+	VMOVUPD     96(R9), Y5
+	VFMADD231PD 1120(CX), Y5, Y3
+	VMOVUPD     2656(CX), Y5
+	VMOVUPD     3168(CX), Y6
+	VMINPD      Y4, Y6, Y4
+	VMAXPD      Y4, Y5, Y4
+	VMOVUPD     3680(CX), Y5
+	VMOVUPD     4192(CX), Y6
+	VMINPD      Y3, Y6, Y3
+	VMAXPD      Y3, Y5, Y3
+	VMOVUPD     Y4, 96(R8)
+	VMOVUPD     Y3, 96(R9)
+	VADDPD      Y3, Y4, Y3
+	CMPQ        input+104(FP), $0x00
+	JE          zero31
 	MOVQ        SI, R12
 	SHLQ        $0x09, R12
-	ADDQ        input+96(FP), R12
+	ADDQ        input+104(FP), R12
 	MOVQ        SI, R13
 	SHLQ        $0x09, R13
-	ADDQ        delayed+104(FP), R13
+	ADDQ        delayed+112(FP), R13
+	VMOVUPD     (R12), Y4
+	VMULPD      5120(CX), Y4, Y4
+	VMOVUPD     (R13), Y5
+	VFMADD231PD 4608(CX), Y5, Y4
+	VMOVUPD     Y4, (R12)
+	VADDPD      Y4, Y0, Y0
+	VMOVUPD     32(R12), Y4
+	VMULPD      5152(CX), Y4, Y4
+	VMOVUPD     32(R13), Y5
+	VFMADD231PD 4640(CX), Y5, Y4
+	VMOVUPD     Y4, 32(R12)
+	VADDPD      Y4, Y1, Y1
+	VMOVUPD     64(R12), Y4
+	VMULPD      5184(CX), Y4, Y4
+	VMOVUPD     64(R13), Y5
+	VFMADD231PD 4672(CX), Y5, Y4
+	VMOVUPD     Y4, 64(R12)
+	VADDPD      Y4, Y2, Y2
+	VMOVUPD     96(R12), Y4
+	VMULPD      5216(CX), Y4, Y4
+	VMOVUPD     96(R13), Y5
+	VFMADD231PD 4704(CX), Y5, Y4
+	VMOVUPD     Y4, 96(R12)
+	VADDPD      Y4, Y3, Y3
+
+zero31:
+	VMULPD       2048(CX), Y0, Y0
+	VMULPD       2080(CX), Y1, Y1
+	VMULPD       2112(CX), Y2, Y2
+	VMULPD       2144(CX), Y3, Y3
+	VMOVUPD      Y0, 5632(CX)
+	VMOVUPD      Y1, 5664(CX)
+	VMOVUPD      Y2, 5696(CX)
+	VMOVUPD      Y3, 5728(CX)
+	MOVQ         self+64(FP), R12
+	CMPQ         R12, $0x00
+	JE           zero33
+	VBROADCASTSD (R12)(SI*8), Y3
+	VMULPD       128(R11), Y3, Y0
+	VMULPD       160(R11), Y3, Y1
+	VMULPD       192(R11), Y3, Y2
+	VMULPD       224(R11), Y3, Y3
+	JMP          end34
+
+zero33:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+end34:
+	CMPQ    read+56(FP), $0x00
+	JE      zero35
+	VMOVUPD 6272(CX), Y4
+	VMOVUPD 6304(CX), Y5
+	VMOVUPD 6336(CX), Y6
+	VMOVUPD 6368(CX), Y7
+	MOVQ    DX, R12
+	MOVQ    write+48(FP), R13
+	MOVQ    sources+40(FP), R14
+	ADDQ    DI, R13
+	MOVQ    rows+72(FP), R15
+
+repeat37:
+	VBROADCASTSD (R12), Y8
+	VBROADCASTSD (R13), Y9
+	VMOVUPD      128(R14), Y10
+	VFMADD231PD  Y8, Y4, Y10
+	VMOVUPD      Y10, 128(R14)
+	VFMADD231PD  Y10, Y9, Y0
+	VMOVUPD      160(R14), Y10
+	VFMADD231PD  Y8, Y5, Y10
+	VMOVUPD      Y10, 160(R14)
+	VFMADD231PD  Y10, Y9, Y1
+	VMOVUPD      192(R14), Y10
+	VFMADD231PD  Y8, Y6, Y10
+	VMOVUPD      Y10, 192(R14)
+	VFMADD231PD  Y10, Y9, Y2
+	VMOVUPD      224(R14), Y10
+	VFMADD231PD  Y8, Y7, Y10
+	VMOVUPD      Y10, 224(R14)
+	VFMADD231PD  Y10, Y9, Y3
+	ADDQ         $0x00000040, R12
+	ADDQ         $0x00000040, R13
+	ADDQ         $0x00000200, R14
+	DECQ         R15
+	JG           repeat37
+	JMP          end36
+
+zero35:
+	MOVQ write+48(FP), R12
+	MOVQ sources+40(FP), R13
+	ADDQ DI, R12
+	MOVQ rows+72(FP), R14
+
+repeat38:
+	VBROADCASTSD (R12), Y4
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
+	VFMADD231PD  192(R13), Y4, Y2
+	VFMADD231PD  224(R13), Y4, Y3
+	ADDQ         $0x00000040, R12
+	ADDQ         $0x00000200, R13
+	DECQ         R14
+	JG           repeat38
+
+end36:
+	VMOVUPD     128(R8), Y4
+	VMULPD      128(CX), Y4, Y4
+	VFMADD231PD 640(CX), Y0, Y4
+	VMOVUPD     128(R10), Y0
+	VMOVUPD     128(R11), Y5
+	VFMADD231PD 1664(CX), Y5, Y0
+	VMOVUPD     128(R9), Y5
+	VFMADD231PD 1152(CX), Y5, Y0
+	VMOVUPD     2688(CX), Y5
+	VMOVUPD     3200(CX), Y6
+	VMINPD      Y4, Y6, Y4
+	VMAXPD      Y4, Y5, Y4
+	VMOVUPD     3712(CX), Y5
+	VMOVUPD     4224(CX), Y6
+	VMINPD      Y0, Y6, Y0
+	VMAXPD      Y0, Y5, Y0
+	VMOVUPD     Y4, 128(R8)
+	VMOVUPD     Y0, 128(R9)
+	VADDPD      Y0, Y4, Y0
+	VMOVUPD     160(R8), Y4
+	VMULPD      160(CX), Y4, Y4
+	VFMADD231PD 672(CX), Y1, Y4
+	VMOVUPD     160(R10), Y1
+	VMOVUPD     160(R11), Y5
+	VFMADD231PD 1696(CX), Y5, Y1
+	VMOVUPD     160(R9), Y5
+	VFMADD231PD 1184(CX), Y5, Y1
+	VMOVUPD     2720(CX), Y5
+	VMOVUPD     3232(CX), Y6
+	VMINPD      Y4, Y6, Y4
+	VMAXPD      Y4, Y5, Y4
+	VMOVUPD     3744(CX), Y5
+	VMOVUPD     4256(CX), Y6
+	VMINPD      Y1, Y6, Y1
+	VMAXPD      Y1, Y5, Y1
+	VMOVUPD     Y4, 160(R8)
+	VMOVUPD     Y1, 160(R9)
+	VADDPD      Y1, Y4, Y1
+	VMOVUPD     192(R8), Y4
+	VMULPD      192(CX), Y4, Y4
+	VFMADD231PD 704(CX), Y2, Y4
+	VMOVUPD     192(R10), Y2
+	VMOVUPD     192(R11), Y5
+	VFMADD231PD 1728(CX), Y5, Y2
+	VMOVUPD     192(R9), Y5
+	VFMADD231PD 1216(CX), Y5, Y2
+	VMOVUPD     2752(CX), Y5
+	VMOVUPD     3264(CX), Y6
+	VMINPD      Y4, Y6, Y4
+	VMAXPD      Y4, Y5, Y4
+	VMOVUPD     3776(CX), Y5
+	VMOVUPD     4288(CX), Y6
+	VMINPD      Y2, Y6, Y2
+	VMAXPD      Y2, Y5, Y2
+	VMOVUPD     Y4, 192(R8)
+	VMOVUPD     Y2, 192(R9)
+	VADDPD      Y2, Y4, Y2
+	VMOVUPD     224(R8), Y4
+	VMULPD      224(CX), Y4, Y4
+	VFMADD231PD 736(CX), Y3, Y4
+	VMOVUPD     224(R10), Y3
+	VMOVUPD     224(R11), Y5
+	VFMADD231PD 1760(CX), Y5, Y3
+	VMOVUPD     224(R9), Y5
+	VFMADD231PD 1248(CX), Y5, Y3
+	VMOVUPD     2784(CX), Y5
+	VMOVUPD     3296(CX), Y6
+	VMINPD      Y4, Y6, Y4
+	VMAXPD      Y4, Y5, Y4
+	VMOVUPD     3808(CX), Y5
+	VMOVUPD     4320(CX), Y6
+	VMINPD      Y3, Y6, Y3
+	VMAXPD      Y3, Y5, Y3
+	VMOVUPD     Y4, 224(R8)
+	VMOVUPD     Y3, 224(R9)
+	VADDPD      Y3, Y4, Y3
+	CMPQ        input+104(FP), $0x00
+	JE          zero39
+	MOVQ        SI, R12
+	SHLQ        $0x09, R12
+	ADDQ        input+104(FP), R12
+	MOVQ        SI, R13
+	SHLQ        $0x09, R13
+	ADDQ        delayed+112(FP), R13
 	VMOVUPD     128(R12), Y4
 	VMULPD      5248(CX), Y4, Y4
 	VMOVUPD     128(R13), Y5
@@ -21060,7 +22965,7 @@ end13:
 	VMOVUPD     Y4, 224(R12)
 	VADDPD      Y4, Y3, Y3
 
-zero16:
+zero39:
 	VMULPD       2176(CX), Y0, Y0
 	VMULPD       2208(CX), Y1, Y1
 	VMULPD       2240(CX), Y2, Y2
@@ -21168,23 +23073,23 @@ zero16:
 	VMOVUPD      Y2, 6240(CX)
 	MOVQ         self+64(FP), R12
 	CMPQ         R12, $0x00
-	JE           zero18
+	JE           zero41
 	VBROADCASTSD (R12)(SI*8), Y3
 	VMULPD       256(R11), Y3, Y0
 	VMULPD       288(R11), Y3, Y1
 	VMULPD       320(R11), Y3, Y2
 	VMULPD       352(R11), Y3, Y3
-	JMP          end19
+	JMP          end42
 
-zero18:
+zero41:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 
-end19:
+end42:
 	CMPQ    read+56(FP), $0x00
-	JE      zero20
+	JE      zero43
 	VMOVUPD 6400(CX), Y4
 	VMOVUPD 6432(CX), Y5
 	VMOVUPD 6464(CX), Y6
@@ -21195,7 +23100,7 @@ end19:
 	ADDQ    DI, R13
 	MOVQ    rows+72(FP), R15
 
-repeat22:
+repeat45:
 	VBROADCASTSD (R12), Y8
 	VBROADCASTSD (R13), Y9
 	VMOVUPD      256(R14), Y10
@@ -21218,16 +23123,16 @@ repeat22:
 	ADDQ         $0x00000040, R13
 	ADDQ         $0x00000200, R14
 	DECQ         R15
-	JG           repeat22
-	JMP          end21
+	JG           repeat45
+	JMP          end44
 
-zero20:
+zero43:
 	MOVQ write+48(FP), R12
 	MOVQ sources+40(FP), R13
 	ADDQ DI, R12
 	MOVQ rows+72(FP), R14
 
-repeat23:
+repeat46:
 	VBROADCASTSD (R12), Y4
 	VFMADD231PD  256(R13), Y4, Y0
 	VFMADD231PD  288(R13), Y4, Y1
@@ -21236,9 +23141,9 @@ repeat23:
 	ADDQ         $0x00000040, R12
 	ADDQ         $0x00000200, R13
 	DECQ         R14
-	JG           repeat23
+	JG           repeat46
 
-end21:
+end44:
 	VMOVUPD     256(R8), Y4
 	VMULPD      256(CX), Y4, Y4
 	VFMADD231PD 768(CX), Y0, Y4
@@ -21315,14 +23220,14 @@ end21:
 	VMOVUPD     Y4, 352(R8)
 	VMOVUPD     Y3, 352(R9)
 	VADDPD      Y3, Y4, Y3
-	CMPQ        input+96(FP), $0x00
-	JE          zero24
+	CMPQ        input+104(FP), $0x00
+	JE          zero47
 	MOVQ        SI, R12
 	SHLQ        $0x09, R12
-	ADDQ        input+96(FP), R12
+	ADDQ        input+104(FP), R12
 	MOVQ        SI, R13
 	SHLQ        $0x09, R13
-	ADDQ        delayed+104(FP), R13
+	ADDQ        delayed+112(FP), R13
 	VMOVUPD     256(R12), Y4
 	VMULPD      5376(CX), Y4, Y4
 	VMOVUPD     256(R13), Y5
@@ -21348,7 +23253,7 @@ end21:
 	VMOVUPD     Y4, 352(R12)
 	VADDPD      Y4, Y3, Y3
 
-zero24:
+zero47:
 	VMULPD       2304(CX), Y0, Y0
 	VMULPD       2336(CX), Y1, Y1
 	VMULPD       2368(CX), Y2, Y2
@@ -21456,23 +23361,23 @@ zero24:
 	VMOVUPD      Y2, 6368(CX)
 	MOVQ         self+64(FP), R12
 	CMPQ         R12, $0x00
-	JE           zero26
+	JE           zero49
 	VBROADCASTSD (R12)(SI*8), Y3
 	VMULPD       384(R11), Y3, Y0
 	VMULPD       416(R11), Y3, Y1
 	VMULPD       448(R11), Y3, Y2
 	VMULPD       480(R11), Y3, Y3
-	JMP          end27
+	JMP          end50
 
-zero26:
+zero49:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 
-end27:
+end50:
 	CMPQ    read+56(FP), $0x00
-	JE      zero28
+	JE      zero51
 	VMOVUPD 6528(CX), Y4
 	VMOVUPD 6560(CX), Y5
 	VMOVUPD 6592(CX), Y6
@@ -21482,7 +23387,7 @@ end27:
 	ADDQ    DI, R12
 	MOVQ    rows+72(FP), R14
 
-repeat30:
+repeat53:
 	VBROADCASTSD (DX), Y8
 	VBROADCASTSD (R12), Y9
 	VMOVUPD      384(R13), Y10
@@ -21505,16 +23410,16 @@ repeat30:
 	ADDQ         $0x00000040, R12
 	ADDQ         $0x00000200, R13
 	DECQ         R14
-	JG           repeat30
-	JMP          end29
+	JG           repeat53
+	JMP          end52
 
-zero28:
+zero51:
 	MOVQ write+48(FP), DX
 	MOVQ sources+40(FP), R12
 	ADDQ DI, DX
 	MOVQ rows+72(FP), R13
 
-repeat31:
+repeat54:
 	VBROADCASTSD (DX), Y4
 	VFMADD231PD  384(R12), Y4, Y0
 	VFMADD231PD  416(R12), Y4, Y1
@@ -21523,9 +23428,9 @@ repeat31:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000200, R12
 	DECQ         R13
-	JG           repeat31
+	JG           repeat54
 
-end29:
+end52:
 	VMOVUPD     384(R8), Y4
 	VMULPD      384(CX), Y4, Y4
 	VFMADD231PD 896(CX), Y0, Y4
@@ -21602,13 +23507,13 @@ end29:
 	VMOVUPD     Y4, 480(R8)
 	VMOVUPD     Y3, 480(R9)
 	VADDPD      Y3, Y4, Y3
-	CMPQ        input+96(FP), $0x00
-	JE          zero32
+	CMPQ        input+104(FP), $0x00
+	JE          zero55
 	MOVQ        SI, DX
 	SHLQ        $0x09, DX
-	ADDQ        input+96(FP), DX
+	ADDQ        input+104(FP), DX
 	SHLQ        $0x09, SI
-	ADDQ        delayed+104(FP), SI
+	ADDQ        delayed+112(FP), SI
 	VMOVUPD     384(DX), Y4
 	VMULPD      5504(CX), Y4, Y4
 	VMOVUPD     384(SI), Y5
@@ -21634,7 +23539,7 @@ end29:
 	VMOVUPD     Y4, 480(DX)
 	VADDPD      Y4, Y3, Y3
 
-zero32:
+zero55:
 	VMULPD       2432(CX), Y0, Y0
 	VMULPD       2464(CX), Y1, Y1
 	VMULPD       2496(CX), Y2, Y2
@@ -21840,9 +23745,9 @@ zero32:
 	MOVQ         read+56(FP), DX
 	ADDQ         DI, DX
 	DECQ         BX
-	JG           repeat1
+	JG           repeat24
 	CMPQ         read+56(FP), $0x00
-	JE           zero34
+	JE           zero57
 	VMOVUPD      6144(CX), Y0
 	VMOVUPD      6176(CX), Y1
 	VMOVUPD      6208(CX), Y2
@@ -21852,7 +23757,7 @@ zero32:
 	MOVQ         sources+40(FP), SI
 	MOVQ         rows+72(FP), DI
 
-repeat36:
+repeat59:
 	VBROADCASTSD (AX), Y4
 	VBROADCASTSD (BX), Y5
 	VMOVUPD      (SI), Y5
@@ -21871,7 +23776,7 @@ repeat36:
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000200, SI
 	DECQ         DI
-	JG           repeat36
+	JG           repeat59
 	VMOVUPD      6272(CX), Y0
 	VMOVUPD      6304(CX), Y1
 	VMOVUPD      6336(CX), Y2
@@ -21881,7 +23786,7 @@ repeat36:
 	MOVQ         sources+40(FP), SI
 	MOVQ         rows+72(FP), DI
 
-repeat37:
+repeat60:
 	VBROADCASTSD (AX), Y4
 	VBROADCASTSD (BX), Y5
 	VMOVUPD      128(SI), Y5
@@ -21900,7 +23805,7 @@ repeat37:
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000200, SI
 	DECQ         DI
-	JG           repeat37
+	JG           repeat60
 	VMOVUPD      6400(CX), Y0
 	VMOVUPD      6432(CX), Y1
 	VMOVUPD      6464(CX), Y2
@@ -21910,7 +23815,7 @@ repeat37:
 	MOVQ         sources+40(FP), SI
 	MOVQ         rows+72(FP), DI
 
-repeat38:
+repeat61:
 	VBROADCASTSD (AX), Y4
 	VBROADCASTSD (BX), Y5
 	VMOVUPD      256(SI), Y5
@@ -21929,7 +23834,7 @@ repeat38:
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000200, SI
 	DECQ         DI
-	JG           repeat38
+	JG           repeat61
 	VMOVUPD      6528(CX), Y0
 	VMOVUPD      6560(CX), Y1
 	VMOVUPD      6592(CX), Y2
@@ -21939,7 +23844,7 @@ repeat38:
 	MOVQ         sources+40(FP), DX
 	MOVQ         rows+72(FP), BX
 
-repeat39:
+repeat62:
 	VBROADCASTSD (AX), Y4
 	VBROADCASTSD (CX), Y5
 	VMOVUPD      384(DX), Y5
@@ -21958,9 +23863,10 @@ repeat39:
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000200, DX
 	DECQ         BX
-	JG           repeat39
+	JG           repeat62
 
-zero34:
+zero57:
+end2:
 	VZEROUPPER
 	RET
 

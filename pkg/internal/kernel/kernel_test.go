@@ -147,7 +147,7 @@ var kernelCases = map[string]func(d *draws) []float64{
 		}
 		v := LaneNeurons{Eta: d.values(n * Lanes), Zeta: d.values(n * Lanes), Bias: d.values(n * Lanes), X: d.values(n * Lanes)}
 		w, sources, picks := d.wiring(n, v.X)
-		v.Sources = sources
+		v.Sources, v.Half = sources, d.IntN(2) == 0
 		UpdateLanes(rule, &v, w, picks)
 		return slices.Concat(v.Eta, v.Zeta, v.X, v.Sources)
 	},
@@ -159,7 +159,7 @@ var kernelCases = map[string]func(d *draws) []float64{
 			rule.Steer(lane, d.steering())
 		}
 		rows := func() []float64 { return d.values(n * Lanes) }
-		v := LaneNeurons{Eta: rows(), Zeta: rows(), Bias: rows(), X: rows(), Input: d.sometimes(n * Lanes), Delayed: rows()}
+		v := LaneNeurons{Eta: rows(), Zeta: rows(), Bias: rows(), X: rows(), Input: d.sometimes(n * Lanes), Delayed: rows(), Half: d.IntN(2) == 0}
 		w, sources, picks := d.wiring(n, v.X)
 		v.Sources, v.Zeta[int(picks[0])*Lanes] = sources, math.NaN()
 		SteerLanes(rule, &v, w, picks)
@@ -216,13 +216,13 @@ var kernelCases = map[string]func(d *draws) []float64{
 			w.Write = w.Read
 		}
 		v.Eta[d.IntN(n)] = math.Inf(1)
-		steering := new(d.steering())
+		stretch := Stretch{d.size(3), new(d.steering()), d.Uint64()}
 		if input == nil && d.IntN(2) == 0 {
-			steering = nil
+			stretch.Steering, stretch.Clamped = nil, 0
 		}
 		var s Stepper
 		s.Init(&Rule{p[0], p[1], p[2], p[3], -60}, &v, w, overlaps, make([]float64, Block*w.Read.Rows), input)
-		s.Step(x, next, delayed, steering, d.size(3))
+		s.Advance(x, next, delayed, stretch)
 		return slices.Concat(v.Eta, v.Zeta, x, next, input, overlaps)
 	},
 	"Combine": func(d *draws) []float64 {

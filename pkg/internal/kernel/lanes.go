@@ -47,6 +47,16 @@ type LaneNeurons struct {
 	Eta, Zeta, Bias, X []float64
 	Sources            []float64 // X itself, if the weights are dense
 	Input, Delayed     []float64 // for SteerLanes, and nil if there is no feedback
+	// Half leaves the upper half of the lanes as they are.
+	Half bool
+}
+
+// spare returns the number of lanes that are not updated.
+func (n *LaneNeurons) spare() int {
+	if n.Half {
+		return Lanes / 2
+	}
+	return 0
 }
 
 // UpdateLanes updates the picked neurons one after another, in every lane.
@@ -59,7 +69,7 @@ func UpdateLanes(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32) {
 	size := len(n.X)
 	updateLanes(&r.Kf[0], first(n.Eta, size), first(n.Zeta, size), first(n.Bias, size), first(n.X, size),
 		first(n.Sources, w.Write.Rows*Lanes), first(w.Write.Data, 1), first(w.Read.Data, 1), first(w.Self, size/Lanes),
-		w.Write.Rows, &picks[0], len(picks))
+		w.Write.Rows, &picks[0], len(picks), n.spare())
 }
 
 // SteerLanes is [UpdateLanes] under each lane's [Steering].
@@ -71,7 +81,7 @@ func SteerLanes(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32) {
 	size := len(n.X)
 	steerLanes(&r.Kf[0], first(n.Eta, size), first(n.Zeta, size), first(n.Bias, size), first(n.X, size),
 		first(n.Sources, w.Write.Rows*Lanes), first(w.Write.Data, 1), first(w.Read.Data, 1), first(w.Self, size/Lanes),
-		w.Write.Rows, &picks[0], len(picks), first(n.Input, size), first(n.Delayed, size))
+		w.Write.Rows, &picks[0], len(picks), n.spare(), first(n.Input, size), first(n.Delayed, size))
 }
 
 // ProjectLanes is [Project] in every lane, with its order of summation. partial
@@ -90,23 +100,24 @@ func ProjectLanes(sums, partial []float64, p *Panel, x []float64) {
 }
 
 func updateLanesGo(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32, steered bool) {
+	lanes := Lanes - n.spare()
 	row := func(values []float64, i int) *LaneRow { return (*LaneRow)(values[i*Lanes:]) }
 	for _, pick := range picks {
 		i := int(pick)
 		eta, zeta, bias, x := row(n.Eta, i), row(n.Zeta, i), row(n.Bias, i), row(n.X, i)
 		var h, dx LaneRow
 		if w.Self != nil {
-			for l := range Lanes {
+			for l := range lanes {
 				h[l] = w.Self[i] * x[l]
 			}
 		}
 		for k := range w.Write.Rows {
 			weight, m := w.Write.At(k, i), row(n.Sources, k)
-			for l := range Lanes {
+			for l := range lanes {
 				h[l] = math.FMA(weight, m[l], h[l])
 			}
 		}
-		for l := range Lanes {
+		for l := range lanes {
 			rule := Rule{Kf: r.Kf[l], Scale: r.Scale[l], Kr: r.Kr[l], MinusAlpha: r.MinusAlpha[l]}
 			eta[l], zeta[l] = rule.Integrate(eta[l], zeta[l], h[l], x[l], bias[l])
 			if steered {
@@ -124,7 +135,7 @@ func updateLanesGo(r *LaneRule, n *LaneNeurons, w *Wiring, picks []int32, steere
 		}
 		for k := range w.Read.Rows {
 			sign, m := w.Read.At(k, i), row(n.Sources, k)
-			for l := range Lanes {
+			for l := range lanes {
 				m[l] += sign * dx[l] // exact
 			}
 		}

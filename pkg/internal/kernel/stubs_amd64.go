@@ -32,10 +32,10 @@ func activateTanhAVX512(x *float64, a *float64, b *float64, gain float64, n int)
 func slopesAVX512(x *float64, a *float64, b *float64, gain float64, n int, epsilon float64)
 
 //go:noescape
-func updateLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
+func updateLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int)
 
 //go:noescape
-func steerLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64)
+func steerLanesAVX512(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int, input *float64, delayed *float64)
 
 //go:noescape
 func clampAVX512(values *float64, lower float64, upper float64, n int)
@@ -110,10 +110,10 @@ func activateTanhAVX2(x *float64, a *float64, b *float64, gain float64, n int)
 func slopesAVX2(x *float64, a *float64, b *float64, gain float64, n int, epsilon float64)
 
 //go:noescape
-func updateLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int)
+func updateLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int)
 
 //go:noescape
-func steerLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, input *float64, delayed *float64)
+func steerLanesAVX2(rule *float64, eta *float64, zeta *float64, bias *float64, x *float64, sources *float64, write *float64, read *float64, self *float64, rows int, picks *int32, n int, spare int, input *float64, delayed *float64)
 
 //go:noescape
 func clampAVX2(values *float64, lower float64, upper float64, n int)

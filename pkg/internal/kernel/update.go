@@ -17,17 +17,28 @@ func Unsteered() Steering { return Steering{EtaLimit: math.Inf(1), ZetaLimit: ma
 // the first-level cache until they are projected, and whole rounds of the widest loop.
 const tile = 512
 
+// Stretch is some steps in a row.
+type Stretch struct {
+	Steps int
+	// Steering may be nil if there is no input and no clamp. Its limits hold in step k if
+	// bit k of Clamped is set.
+	Steering *Steering
+	Clamped  uint64
+}
+
 // Stepper takes synchronous steps of one network. It checks its operands once, since
 // that would take a fair part of a small network's step.
 type Stepper struct {
 	// The assembly reads these, in this order.
-	lo, hi, rows, steps               int
-	rule                              *Rule
-	eta, zeta, bias, self             *float64
-	panel                             unsafe.Pointer // to the values, or to the codes
-	table, sources, x, next           *float64
-	limits, feedback, signal, delayed *float64
-	read, sums                        *float64 // set if it is to project too
+	lo, hi, rows, steps     int
+	clamped                 uint64
+	rule                    *Rule
+	eta, zeta, bias, self   *float64
+	panel                   unsafe.Pointer // to the values, or to the codes
+	table, sources, x, next *float64
+	steering                *Steering
+	signal, delayed         *float64
+	read, sums              *float64 // set if it is to project too
 
 	neurons                  *Neurons
 	wiring                   *Wiring
@@ -49,30 +60,24 @@ func (s *Stepper) Init(r *Rule, n *Neurons, w *Wiring, overlaps, partial, input 
 	}
 }
 
-// Step is [Integrate] from the outputs x, then the steering unless that is nil, then
-// [Activate] into next, and then [Project]. next may be delayed, or x unless the weights are dense.
-// It does that the given number of times, which is of use if next is x.
-func (s *Stepper) Step(x, next, delayed []float64, c *Steering, times int) {
+// Advance repeats a step: [Integrate] from the outputs x, the steering, [Activate] into next,
+// and [Project]. next may be delayed, or x unless the weights are dense.
+func (s *Stepper) Advance(x, next, delayed []float64, stretch Stretch) {
 	size, sources := len(s.neurons.Eta), s.overlaps
-	s.x, s.next, s.delayed, s.limits = first(x, size), first(next, size), first(delayed, size), nil
-	if sources == nil {
+	s.x, s.next, s.delayed = first(x, size), first(next, size), first(delayed, size)
+	if s.steering, s.clamped = stretch.Steering, stretch.Clamped; sources == nil {
 		sources, s.sources = x, first(x, s.rows)
 	}
-	if c != nil {
-		if s.feedback = &c.InputGain; c.EtaLimit <= math.MaxFloat64 || c.ZetaLimit <= math.MaxFloat64 {
-			s.limits = &c.EtaLimit
-		}
-	}
 	if s.read != nil {
-		s.lo, s.hi, s.steps = 0, size, times
+		s.lo, s.hi, s.steps = 0, size, stretch.Steps
 		update(&s.lo)
 		return
 	}
-	for range times {
+	for k := range stretch.Steps {
 		for s.lo, s.steps = 0, 1; s.lo < size; s.lo = s.hi {
-			switch s.hi = min(s.lo+tile, size); {
+			switch s.hi, s.clamped = min(s.lo+tile, size), stretch.Clamped>>k; {
 			case active == Go:
-				s.updateGo(x, next, delayed, sources, c)
+				s.updateGo(x, next, delayed, sources)
 			case s.table != nil:
 				updateCoded(&s.lo)
 			default:
@@ -87,10 +92,11 @@ func (s *Stepper) Step(x, next, delayed []float64, c *Steering, times int) {
 	}
 }
 
-func (s *Stepper) updateGo(x, next, delayed, sources []float64, c *Steering) {
+func (s *Stepper) updateGo(x, next, delayed, sources []float64) {
+	c := s.steering
 	integrateGo(s.rule, s.neurons, x, &s.wiring.Write, sources, s.lo, s.hi)
 	next, a, b := next[s.lo:s.hi], s.neurons.Eta[s.lo:s.hi], s.neurons.Zeta[s.lo:s.hi]
-	if s.limits != nil {
+	if s.clamped&1 == 1 {
 		Clamp(a, c.EtaLimit)
 		Clamp(b, c.ZetaLimit)
 	}

@@ -29,6 +29,9 @@ func (s *Source) Uint64() uint64 {
 	return mix(s.state)
 }
 
+// Skip passes over n draws.
+func (s *Source) Skip(n int) { s.state += uint64(n) * gamma }
+
 // Float64 returns a uniform draw from [0, 1).
 func (s *Source) Float64() float64 { return float64(float64(s.Uint64()>>11) * 0x1p-53) }
 

@@ -13,14 +13,6 @@ const (
 	laneRowBytes = 1 << laneRowShift
 )
 
-// laneGroup returns the number of registers that go through an update together.
-func (t *target) laneGroup() int {
-	if t.cramped() {
-		return 4
-	}
-	return 8
-}
-
 // pick holds the addresses that belong to the neuron being updated.
 type pick struct {
 	neuron, column     reg.Register
@@ -32,6 +24,7 @@ type pick struct {
 type laneUpdate struct {
 	*target
 	steered bool
+	group   int // registers that go through an update together
 	rule    reg.Register
 	signs   reg.Register // of the neuron whose change is due
 	pick
@@ -41,41 +34,52 @@ type laneUpdate struct {
 }
 
 func (t *target) updateLanes(name string, steered bool) {
-	params := "rule, eta, zeta, bias, x, sources, write, read, self *float64, rows int, picks *int32, n int"
+	params := "rule, eta, zeta, bias, x, sources, write, read, self *float64, rows int, picks *int32, n, spare int"
 	if steered {
 		params += ", input, delayed *float64"
 	}
 	t.function(name, params, func() {
-		picks, u := arg("picks"), &laneUpdate{target: t, steered: steered, rule: arg("rule"), signs: arg("read")}
-		group := t.laneGroup() * t.bytes
-		if group == laneRowBytes {
-			u.held = map[int][]vector{ruleChange: t.vectors(t.laneGroup())}
-		}
-		for offset := 0; offset < laneRowBytes; offset += group {
-			changes := u.place(ruleChange)
-			zero(changes...)
-			u.keep(ruleChange, offset, changes)
-		}
-		t.repeat(param("n"), func() {
-			u.pick = nextPick(picks)
-			// One group's sigmoids are overlapped with the next one's loads.
-			for offset := 0; offset <= laneRowBytes; offset += group {
-				if offset < laneRowBytes {
-					u.integrate(offset, u.field(offset))
-				}
-				if offset > 0 {
-					u.activate(offset - group)
-				}
+		over := func(bytes int) func() {
+			group := 8
+			if t.cramped() || t.wide() && bytes < laneRowBytes {
+				group = 4
 			}
-			MOVQ(param("read"), u.signs)
-			ADDQ(u.column, u.signs)
-		})
-		t.ifNonZero(param("read"), func() {
-			for offset := 0; offset < laneRowBytes; offset += group {
-				u.spread(offset, nil)
-			}
-		}, nil)
+			return func() { (&laneUpdate{target: t, steered: steered, group: group}).all(bytes) }
+		}
+		t.ifNonZero(param("spare"), over(laneRowBytes/2), over(laneRowBytes))
 	})
+}
+
+// all updates the lanes in that many bytes of each row.
+func (u *laneUpdate) all(bytes int) {
+	picks, group := arg("picks"), u.group*u.bytes
+	if u.rule, u.signs = arg("rule"), arg("read"); group == bytes {
+		u.held = map[int][]vector{ruleChange: u.vectors(u.group)}
+	}
+	for offset := 0; offset < bytes; offset += group {
+		changes := u.place(ruleChange)
+		zero(changes...)
+		u.keep(ruleChange, offset, changes)
+	}
+	u.repeat(param("n"), func() {
+		u.pick = nextPick(picks)
+		// One group's sigmoids are overlapped with the next one's loads.
+		for offset := 0; offset <= bytes; offset += group {
+			if offset < bytes {
+				u.integrate(offset, u.field(offset))
+			}
+			if offset > 0 {
+				u.activate(offset - group)
+			}
+		}
+		MOVQ(param("read"), u.signs)
+		ADDQ(u.column, u.signs)
+	})
+	u.ifNonZero(param("read"), func() {
+		for offset := 0; offset < bytes; offset += group {
+			u.spread(offset, nil)
+		}
+	}, nil)
 }
 
 // place returns registers in which to compute a group's part of a row of the work space.
@@ -83,7 +87,7 @@ func (u *laneUpdate) place(row int) []vector {
 	if u.held[row] != nil {
 		return u.held[row]
 	}
-	return u.vectors(u.laneGroup())
+	return u.vectors(u.group)
 }
 
 func (u *laneUpdate) keep(row, offset int, vs []vector) {
@@ -162,7 +166,7 @@ func (u *laneUpdate) spread(offset int, fields []vector) {
 }
 
 func (u *laneUpdate) field(offset int) []vector {
-	fields, self := u.vectors(u.laneGroup()), arg("self")
+	fields, self := u.vectors(u.group), arg("self")
 	u.ifNonZero(self, func() {
 		weight := u.broadcast(Mem{Base: self, Index: u.neuron, Scale: 8})
 		for i, h := range fields {

@@ -9,7 +9,15 @@ import (
 )
 
 // stepperFields names the first fields of the kernel package's Stepper.
-var stepperFields = strings.Fields("lo hi rows steps rule eta zeta bias self panel table sources x next limits feedback input delayed read partial")
+var stepperFields = strings.Fields("lo hi rows steps clamped rule eta zeta bias self panel table sources x next steering input delayed read partial")
+
+// Positions in the kernel package's Steering.
+const (
+	steeringEtaLimit = iota
+	steeringZetaLimit
+	steeringInputGain
+	steeringInputDecay
+)
 
 // span is some neighbouring registers' worth of neurons.
 type span struct {
@@ -40,7 +48,9 @@ func (t *target) integrate(form panelForm) {
 func (t *target) update(form panelForm) {
 	neurons := func() {
 		t.eachField(form, func(s span) {
-			t.ifNonZero(param("limits"), func() { s.integrate(arg("limits")) }, func() { s.integrate(nil) })
+			clamped := arg("clamped")
+			ANDQ(U8(1), clamped)
+			t.ifNonZero(clamped, func() { s.integrate(arg("steering")) }, func() { s.integrate(nil) })
 			t.ifNonZero(param("input"), s.feedBack, nil)
 			gain := t.broadcast(at(arg("rule"), 8*ruleGain))
 			for _, v := range s.vs {
@@ -57,6 +67,9 @@ func (t *target) update(form panelForm) {
 		t.repeat(param("steps"), func() {
 			neurons()
 			t.ifNonZero(param("read"), func() { t.projectRows(form, arg("sources"), arg("read"), param("next"), arg("hi")) }, nil)
+			later := arg("clamped")
+			SHRQ(U8(1), later)
+			MOVQ(later, param("clamped"))
 		})
 	})
 }
@@ -107,15 +120,15 @@ func (s span) addSources(form panelForm, panel, stride reg.Register) {
 	})
 }
 
-// integrate advances η and ζ, and turns the fields into potentials. Unless limits
+// integrate advances η and ζ, and turns the fields into potentials. Unless steering
 // is nil, it cuts both back.
-func (s span) integrate(limits reg.Register) {
+func (s span) integrate(steering reg.Register) {
 	t, rule := s.t, arg("rule")
 	store := func(which int) func(v vector, m Mem) {
-		if limits == nil {
+		if steering == nil {
 			return func(v vector, m Mem) { VMOVUPD(v, m) }
 		}
-		lower, upper := t.vector(), t.broadcast(at(limits, 8*which))
+		lower, upper := t.vector(), t.broadcast(at(steering, 8*which))
 		zero(lower)
 		VSUBPD(upper, lower, lower)
 		return func(v vector, m Mem) {
@@ -123,7 +136,7 @@ func (s span) integrate(limits reg.Register) {
 			VMOVUPD(v, m)
 		}
 	}
-	kf, scale, storeEta := t.broadcast(at(rule, 8*ruleKf)), t.broadcast(at(rule, 8*ruleScale)), store(0)
+	kf, scale, storeEta := t.broadcast(at(rule, 8*ruleKf)), t.broadcast(at(rule, 8*ruleScale)), store(steeringEtaLimit)
 	s.each("eta", func(_ int, v vector, eta Mem) {
 		decayed := t.vector()
 		VMULPD(eta, kf, decayed)
@@ -132,7 +145,7 @@ func (s span) integrate(limits reg.Register) {
 		}
 		storeEta(v, eta)
 	})
-	kr, minusAlpha, storeZeta := t.broadcast(at(rule, 8*ruleKr)), t.broadcast(at(rule, 8*ruleMinusAlpha)), store(1)
+	kr, minusAlpha, storeZeta := t.broadcast(at(rule, 8*ruleKr)), t.broadcast(at(rule, 8*ruleMinusAlpha)), store(steeringZetaLimit)
 	bias, x := arg("bias"), arg("x")
 	s.each("zeta", func(i int, v vector, zeta Mem) {
 		z := t.load(s.of(bias, i))
@@ -145,8 +158,8 @@ func (s span) integrate(limits reg.Register) {
 
 // feedBack advances the input, and adds it to the potentials.
 func (s span) feedBack() {
-	feedback, delayed := arg("feedback"), arg("delayed")
-	gain, decay := s.t.broadcast(at(feedback, 0)), s.t.broadcast(at(feedback, 8))
+	steering, delayed := arg("steering"), arg("delayed")
+	gain, decay := s.t.broadcast(at(steering, 8*steeringInputGain)), s.t.broadcast(at(steering, 8*steeringInputDecay))
 	s.each("input", func(i int, y vector, input Mem) {
 		signal := s.t.vector()
 		VMULPD(input, decay, signal)
