@@ -1,6 +1,8 @@
 package network
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/itinera/pkg/internal/kernel"
@@ -45,9 +47,8 @@ func (f *fanOut) add(neuron int, slope float64) {
 func (f *fanOut) addAll(slopes []float64) {
 	active, kept, count := f.active[:len(slopes)], f.slopes[:len(slopes)], 0
 	for i, slope := range slopes {
-		if active[count], kept[count] = i, slope; slope != 0 {
-			count++
-		}
+		active[count], kept[count] = i, slope
+		count += int(-(math.Float64bits(slope) << 1 >> 1) >> 63) // 1 unless it is 0
 	}
 	f.active, f.slopes = active[:count], kept[:count]
 }

@@ -235,9 +235,7 @@ func distanceUpTo(limit int, bits []bool, x []float64) int {
 		end := min(start+block, len(bits))
 		part := x[start:end]
 		for i, on := range bits[start:end] {
-			if on != (part[i] >= 0.5) {
-				distance++
-			}
+			distance += one(on) ^ one(part[i] >= 0.5)
 		}
 	}
 	return distance

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/stepping"
@@ -150,8 +152,11 @@ func (src source) projections(memories pattern.Set, round bool) func(dst []float
 			}
 			for q, sign := range signs {
 				sum := 0.0
-				for i, v := range x {
-					sum += sign[i] * v // exact, so fusing changes nothing
+				if round { // whole numbers have the same sum in any order
+					sum = floats.Dot(sign, x)
+				}
+				for i := 0; !round && i < len(x); i++ {
+					sum += sign[i] * x[i] // exact, so fusing changes nothing
 				}
 				dst[q*src.lanes+lane] = sum
 			}
@@ -161,12 +166,16 @@ func (src source) projections(memories pattern.Set, round bool) func(dst []float
 
 func roundOutputs(x []float64) {
 	for i, v := range x {
-		on := 0.0
-		if v >= 0.5 {
-			on = 1
-		}
-		x[i] = on + (v - v) // keeps a value that is not finite visible, as NaN
+		x[i] = float64(one(v >= 0.5)) + (v - v) // keeps a value that is not finite visible, as NaN
 	}
+}
+
+// one returns 1 for true. It compiles to no branch, which chaotic outputs would make slow.
+func one(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 // failure explains a projection that is not finite.

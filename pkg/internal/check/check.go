@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"reflect"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -28,7 +27,12 @@ func FirstNotFinite(values []float64) int {
 	if len(values) >= 8 && IsFinite(floats.Sum(values)) { // which is several times as quick
 		return -1
 	}
-	return slices.IndexFunc(values, func(v float64) bool { return !IsFinite(v) })
+	for i, v := range values {
+		if v-v != 0 {
+			return i
+		}
+	}
+	return -1
 }
 
 // AllFinite refuses a slice that holds NaN or infinity.

@@ -1921,6 +1921,40 @@ zero9:
 	VMULPD       Z8, Z6, Z6
 	VMULPD       Z8, Z7, Z7
 	MOVQ         112(AX), R8
+	CMPQ         120(AX), $0x00
+	JE           soft11
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z8
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z9
+	VCMPPD       $0x12, Z9, Z0, K1
+	VCMPPD       $0x1d, Z8, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z9, Z1, K2
+	VCMPPD       $0x1d, Z8, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z9, Z2, K2
+	VCMPPD       $0x1d, Z8, Z2, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z9, Z3, K2
+	VCMPPD       $0x1d, Z8, Z3, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R9
+	CMPQ         R9, $0x000000ff
+	JL           soft11
+	VBROADCASTSD ·tanhConstants+0(SB), Z8
+	VCMPPD       $0x12, Z9, Z0, K1
+	VMOVAPD.Z    Z8, K1, Z0
+	VCMPPD       $0x12, Z9, Z1, K1
+	VMOVAPD.Z    Z8, K1, Z1
+	VCMPPD       $0x12, Z9, Z2, K1
+	VMOVAPD.Z    Z8, K1, Z2
+	VCMPPD       $0x12, Z9, Z3, K1
+	VMOVAPD.Z    Z8, K1, Z3
+	JMP          end12
+
+soft11:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z8
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z9
 	VCMPPD       $0x19, Z8, Z0, K1
@@ -1997,10 +2031,46 @@ zero9:
 	VDIVPD.Z     Z9, Z1, K2, Z1
 	VDIVPD.Z     Z10, Z2, K3, Z2
 	VDIVPD.Z     Z11, Z3, K4, Z3
+
+end12:
 	VMOVUPD      Z0, (R8)(BX*1)
 	VMOVUPD      Z1, 64(R8)(BX*1)
 	VMOVUPD      Z2, 128(R8)(BX*1)
 	VMOVUPD      Z3, 192(R8)(BX*1)
+	CMPQ         120(AX), $0x00
+	JE           soft13
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z0
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z1
+	VCMPPD       $0x12, Z1, Z4, K1
+	VCMPPD       $0x1d, Z0, Z4, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z1, Z5, K2
+	VCMPPD       $0x1d, Z0, Z5, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z1, Z6, K2
+	VCMPPD       $0x1d, Z0, Z6, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z1, Z7, K2
+	VCMPPD       $0x1d, Z0, Z7, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R9
+	CMPQ         R9, $0x000000ff
+	JL           soft13
+	VBROADCASTSD ·tanhConstants+0(SB), Z0
+	VCMPPD       $0x12, Z1, Z4, K1
+	VMOVAPD.Z    Z0, K1, Z4
+	VCMPPD       $0x12, Z1, Z5, K1
+	VMOVAPD.Z    Z0, K1, Z5
+	VCMPPD       $0x12, Z1, Z6, K1
+	VMOVAPD.Z    Z0, K1, Z6
+	VCMPPD       $0x12, Z1, Z7, K1
+	VMOVAPD.Z    Z0, K1, Z7
+	JMP          end14
+
+soft13:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z0
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z1
 	VCMPPD       $0x19, Z0, Z4, K1
@@ -2077,25 +2147,27 @@ zero9:
 	VDIVPD.Z     Z1, Z5, K2, Z5
 	VDIVPD.Z     Z2, Z6, K3, Z6
 	VDIVPD.Z     Z3, Z7, K4, Z7
-	VMOVUPD      Z4, 256(R8)(BX*1)
-	VMOVUPD      Z5, 320(R8)(BX*1)
-	VMOVUPD      Z6, 384(R8)(BX*1)
-	VMOVUPD      Z7, 448(R8)(BX*1)
-	ADDQ         $0x00000200, BX
-	MOVQ         $0x00000008, R8
-	IMULQ        SI, R8
-	ADDQ         R8, DI
-	SUBQ         $0x00000040, DX
-	CMPQ         DX, $0x00000040
-	JGE          loop2
+
+end14:
+	VMOVUPD Z4, 256(R8)(BX*1)
+	VMOVUPD Z5, 320(R8)(BX*1)
+	VMOVUPD Z6, 384(R8)(BX*1)
+	VMOVUPD Z7, 448(R8)(BX*1)
+	ADDQ    $0x00000200, BX
+	MOVQ    $0x00000008, R8
+	IMULQ   SI, R8
+	ADDQ    R8, DI
+	SUBQ    $0x00000040, DX
+	CMPQ    DX, $0x00000040
+	JGE     loop2
 
 done3:
 	CMPQ DX, $0x00000038
-	JL   done12
+	JL   done16
 
-loop11:
+loop15:
 	CMPQ    72(AX), $0x00
-	JE      zero13
+	JE      zero17
 	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	VMOVUPD 64(R8)(BX*1), Z1
@@ -2112,9 +2184,9 @@ loop11:
 	VMULPD  256(R8)(BX*1), Z4, Z4
 	VMULPD  320(R8)(BX*1), Z5, Z5
 	VMULPD  384(R8)(BX*1), Z6, Z6
-	JMP     end14
+	JMP     end18
 
-zero13:
+zero17:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -2123,14 +2195,14 @@ zero13:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 
-end14:
+end18:
 	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R10
 	LEAQ (DI)(SI*4), R11
 	MOVQ 16(AX), R12
 
-repeat15:
+repeat19:
 	VBROADCASTSD (R8), Z7
 	VFMADD231PD  (R10), Z7, Z0
 	VFMADD231PD  (R10)(SI*1), Z7, Z1
@@ -2143,11 +2215,11 @@ repeat15:
 	ADDQ         $0x00000040, R10
 	ADDQ         $0x00000040, R11
 	DECQ         R12
-	JG           repeat15
+	JG           repeat19
 	MOVQ         32(AX), R8
 	ANDQ         $0x01, R8
 	CMPQ         R8, $0x00
-	JE           zero16
+	JE           zero20
 	MOVQ         120(AX), R8
 	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z7
@@ -2248,9 +2320,9 @@ repeat15:
 	VMAXPD       Z11, Z9, Z11
 	VMOVUPD      Z11, 384(R10)(BX*1)
 	VADDPD       Z11, Z6, Z6
-	JMP          end17
+	JMP          end21
 
-zero16:
+zero20:
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z7
 	VBROADCASTSD 8(R8), Z8
@@ -2317,9 +2389,9 @@ zero16:
 	VMOVUPD      Z9, 384(R10)(BX*1)
 	VADDPD       Z9, Z6, Z6
 
-end17:
+end21:
 	CMPQ         128(AX), $0x00
-	JE           zero18
+	JE           zero22
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
 	VBROADCASTSD 16(R8), Z7
@@ -2354,7 +2426,7 @@ end17:
 	VMOVUPD      Z8, 384(R8)(BX*1)
 	VADDPD       Z8, Z6, Z6
 
-zero18:
+zero22:
 	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z7
 	VMULPD       Z7, Z0, Z0
@@ -2365,6 +2437,58 @@ zero18:
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
 	MOVQ         112(AX), R8
+	CMPQ         120(AX), $0x00
+	JE           soft24
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z7
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z8
+	VCMPPD       $0x12, Z8, Z0, K1
+	VCMPPD       $0x1d, Z7, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z8, Z1, K2
+	VCMPPD       $0x1d, Z7, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z8, Z2, K2
+	VCMPPD       $0x1d, Z7, Z2, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z8, Z3, K2
+	VCMPPD       $0x1d, Z7, Z3, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z8, Z4, K2
+	VCMPPD       $0x1d, Z7, Z4, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z8, Z5, K2
+	VCMPPD       $0x1d, Z7, Z5, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z8, Z6, K2
+	VCMPPD       $0x1d, Z7, Z6, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R9
+	CMPQ         R9, $0x000000ff
+	JL           soft24
+	VBROADCASTSD ·tanhConstants+0(SB), Z7
+	VCMPPD       $0x12, Z8, Z0, K1
+	VMOVAPD.Z    Z7, K1, Z0
+	VCMPPD       $0x12, Z8, Z1, K1
+	VMOVAPD.Z    Z7, K1, Z1
+	VCMPPD       $0x12, Z8, Z2, K1
+	VMOVAPD.Z    Z7, K1, Z2
+	VCMPPD       $0x12, Z8, Z3, K1
+	VMOVAPD.Z    Z7, K1, Z3
+	VCMPPD       $0x12, Z8, Z4, K1
+	VMOVAPD.Z    Z7, K1, Z4
+	VCMPPD       $0x12, Z8, Z5, K1
+	VMOVAPD.Z    Z7, K1, Z5
+	VCMPPD       $0x12, Z8, Z6, K1
+	VMOVAPD.Z    Z7, K1, Z6
+	JMP          end25
+
+soft24:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z7
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z8
 	VCMPPD       $0x19, Z7, Z0, K1
@@ -2492,28 +2616,30 @@ zero18:
 	VDIVPD.Z     Z11, Z4, K5, Z4
 	VDIVPD.Z     Z12, Z5, K6, Z5
 	VDIVPD.Z     Z13, Z6, K7, Z6
-	VMOVUPD      Z0, (R8)(BX*1)
-	VMOVUPD      Z1, 64(R8)(BX*1)
-	VMOVUPD      Z2, 128(R8)(BX*1)
-	VMOVUPD      Z3, 192(R8)(BX*1)
-	VMOVUPD      Z4, 256(R8)(BX*1)
-	VMOVUPD      Z5, 320(R8)(BX*1)
-	VMOVUPD      Z6, 384(R8)(BX*1)
-	ADDQ         $0x000001c0, BX
-	MOVQ         $0x00000007, R8
-	IMULQ        SI, R8
-	ADDQ         R8, DI
-	SUBQ         $0x00000038, DX
-	CMPQ         DX, $0x00000038
-	JGE          loop11
 
-done12:
+end25:
+	VMOVUPD Z0, (R8)(BX*1)
+	VMOVUPD Z1, 64(R8)(BX*1)
+	VMOVUPD Z2, 128(R8)(BX*1)
+	VMOVUPD Z3, 192(R8)(BX*1)
+	VMOVUPD Z4, 256(R8)(BX*1)
+	VMOVUPD Z5, 320(R8)(BX*1)
+	VMOVUPD Z6, 384(R8)(BX*1)
+	ADDQ    $0x000001c0, BX
+	MOVQ    $0x00000007, R8
+	IMULQ   SI, R8
+	ADDQ    R8, DI
+	SUBQ    $0x00000038, DX
+	CMPQ    DX, $0x00000038
+	JGE     loop15
+
+done16:
 	CMPQ DX, $0x00000030
-	JL   done21
+	JL   done27
 
-loop20:
+loop26:
 	CMPQ    72(AX), $0x00
-	JE      zero22
+	JE      zero28
 	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	VMOVUPD 64(R8)(BX*1), Z1
@@ -2528,9 +2654,9 @@ loop20:
 	VMULPD  192(R8)(BX*1), Z3, Z3
 	VMULPD  256(R8)(BX*1), Z4, Z4
 	VMULPD  320(R8)(BX*1), Z5, Z5
-	JMP     end23
+	JMP     end29
 
-zero22:
+zero28:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -2538,14 +2664,14 @@ zero22:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 
-end23:
+end29:
 	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R10
 	LEAQ (DI)(SI*4), R11
 	MOVQ 16(AX), R12
 
-repeat24:
+repeat30:
 	VBROADCASTSD (R8), Z6
 	VFMADD231PD  (R10), Z6, Z0
 	VFMADD231PD  (R10)(SI*1), Z6, Z1
@@ -2557,11 +2683,11 @@ repeat24:
 	ADDQ         $0x00000040, R10
 	ADDQ         $0x00000040, R11
 	DECQ         R12
-	JG           repeat24
+	JG           repeat30
 	MOVQ         32(AX), R8
 	ANDQ         $0x01, R8
 	CMPQ         R8, $0x00
-	JE           zero25
+	JE           zero31
 	MOVQ         120(AX), R8
 	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z6
@@ -2650,9 +2776,9 @@ repeat24:
 	VMAXPD       Z10, Z8, Z10
 	VMOVUPD      Z10, 320(R10)(BX*1)
 	VADDPD       Z10, Z5, Z5
-	JMP          end26
+	JMP          end32
 
-zero25:
+zero31:
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z6
 	VBROADCASTSD 8(R8), Z7
@@ -2711,9 +2837,9 @@ zero25:
 	VMOVUPD      Z8, 320(R10)(BX*1)
 	VADDPD       Z8, Z5, Z5
 
-end26:
+end32:
 	CMPQ         128(AX), $0x00
-	JE           zero27
+	JE           zero33
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
 	VBROADCASTSD 16(R8), Z6
@@ -2744,7 +2870,7 @@ end26:
 	VMOVUPD      Z7, 320(R8)(BX*1)
 	VADDPD       Z7, Z5, Z5
 
-zero27:
+zero33:
 	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z6
 	VMULPD       Z6, Z0, Z0
@@ -2754,6 +2880,52 @@ zero27:
 	VMULPD       Z6, Z4, Z4
 	VMULPD       Z6, Z5, Z5
 	MOVQ         112(AX), R8
+	CMPQ         120(AX), $0x00
+	JE           soft35
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z6
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z7
+	VCMPPD       $0x12, Z7, Z0, K1
+	VCMPPD       $0x1d, Z6, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z7, Z1, K2
+	VCMPPD       $0x1d, Z6, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z7, Z2, K2
+	VCMPPD       $0x1d, Z6, Z2, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z7, Z3, K2
+	VCMPPD       $0x1d, Z6, Z3, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z7, Z4, K2
+	VCMPPD       $0x1d, Z6, Z4, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z7, Z5, K2
+	VCMPPD       $0x1d, Z6, Z5, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R9
+	CMPQ         R9, $0x000000ff
+	JL           soft35
+	VBROADCASTSD ·tanhConstants+0(SB), Z6
+	VCMPPD       $0x12, Z7, Z0, K1
+	VMOVAPD.Z    Z6, K1, Z0
+	VCMPPD       $0x12, Z7, Z1, K1
+	VMOVAPD.Z    Z6, K1, Z1
+	VCMPPD       $0x12, Z7, Z2, K1
+	VMOVAPD.Z    Z6, K1, Z2
+	VCMPPD       $0x12, Z7, Z3, K1
+	VMOVAPD.Z    Z6, K1, Z3
+	VCMPPD       $0x12, Z7, Z4, K1
+	VMOVAPD.Z    Z6, K1, Z4
+	VCMPPD       $0x12, Z7, Z5, K1
+	VMOVAPD.Z    Z6, K1, Z5
+	JMP          end36
+
+soft35:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z6
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z7
 	VCMPPD       $0x19, Z6, Z0, K1
@@ -2864,27 +3036,29 @@ zero27:
 	VDIVPD.Z     Z9, Z3, K4, Z3
 	VDIVPD.Z     Z10, Z4, K5, Z4
 	VDIVPD.Z     Z11, Z5, K6, Z5
-	VMOVUPD      Z0, (R8)(BX*1)
-	VMOVUPD      Z1, 64(R8)(BX*1)
-	VMOVUPD      Z2, 128(R8)(BX*1)
-	VMOVUPD      Z3, 192(R8)(BX*1)
-	VMOVUPD      Z4, 256(R8)(BX*1)
-	VMOVUPD      Z5, 320(R8)(BX*1)
-	ADDQ         $0x00000180, BX
-	MOVQ         $0x00000006, R8
-	IMULQ        SI, R8
-	ADDQ         R8, DI
-	SUBQ         $0x00000030, DX
-	CMPQ         DX, $0x00000030
-	JGE          loop20
 
-done21:
+end36:
+	VMOVUPD Z0, (R8)(BX*1)
+	VMOVUPD Z1, 64(R8)(BX*1)
+	VMOVUPD Z2, 128(R8)(BX*1)
+	VMOVUPD Z3, 192(R8)(BX*1)
+	VMOVUPD Z4, 256(R8)(BX*1)
+	VMOVUPD Z5, 320(R8)(BX*1)
+	ADDQ    $0x00000180, BX
+	MOVQ    $0x00000006, R8
+	IMULQ   SI, R8
+	ADDQ    R8, DI
+	SUBQ    $0x00000030, DX
+	CMPQ    DX, $0x00000030
+	JGE     loop26
+
+done27:
 	CMPQ DX, $0x00000028
-	JL   done30
+	JL   done38
 
-loop29:
+loop37:
 	CMPQ    72(AX), $0x00
-	JE      zero31
+	JE      zero39
 	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	VMOVUPD 64(R8)(BX*1), Z1
@@ -2897,23 +3071,23 @@ loop29:
 	VMULPD  128(R8)(BX*1), Z2, Z2
 	VMULPD  192(R8)(BX*1), Z3, Z3
 	VMULPD  256(R8)(BX*1), Z4, Z4
-	JMP     end32
+	JMP     end40
 
-zero31:
+zero39:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 
-end32:
+end40:
 	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R10
 	LEAQ (DI)(SI*4), R11
 	MOVQ 16(AX), R12
 
-repeat33:
+repeat41:
 	VBROADCASTSD (R8), Z5
 	VFMADD231PD  (R10), Z5, Z0
 	VFMADD231PD  (R10)(SI*1), Z5, Z1
@@ -2924,11 +3098,11 @@ repeat33:
 	ADDQ         $0x00000040, R10
 	ADDQ         $0x00000040, R11
 	DECQ         R12
-	JG           repeat33
+	JG           repeat41
 	MOVQ         32(AX), R8
 	ANDQ         $0x01, R8
 	CMPQ         R8, $0x00
-	JE           zero34
+	JE           zero42
 	MOVQ         120(AX), R8
 	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z5
@@ -3005,9 +3179,9 @@ repeat33:
 	VMAXPD       Z9, Z7, Z9
 	VMOVUPD      Z9, 256(R10)(BX*1)
 	VADDPD       Z9, Z4, Z4
-	JMP          end35
+	JMP          end43
 
-zero34:
+zero42:
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z5
 	VBROADCASTSD 8(R8), Z6
@@ -3058,9 +3232,9 @@ zero34:
 	VMOVUPD      Z7, 256(R10)(BX*1)
 	VADDPD       Z7, Z4, Z4
 
-end35:
+end43:
 	CMPQ         128(AX), $0x00
-	JE           zero36
+	JE           zero44
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
 	VBROADCASTSD 16(R8), Z5
@@ -3087,7 +3261,7 @@ end35:
 	VMOVUPD      Z6, 256(R8)(BX*1)
 	VADDPD       Z6, Z4, Z4
 
-zero36:
+zero44:
 	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z5
 	VMULPD       Z5, Z0, Z0
@@ -3096,6 +3270,46 @@ zero36:
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z4, Z4
 	MOVQ         112(AX), R8
+	CMPQ         120(AX), $0x00
+	JE           soft46
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z5
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z6
+	VCMPPD       $0x12, Z6, Z0, K1
+	VCMPPD       $0x1d, Z5, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z6, Z1, K2
+	VCMPPD       $0x1d, Z5, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z6, Z2, K2
+	VCMPPD       $0x1d, Z5, Z2, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z6, Z3, K2
+	VCMPPD       $0x1d, Z5, Z3, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z6, Z4, K2
+	VCMPPD       $0x1d, Z5, Z4, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R9
+	CMPQ         R9, $0x000000ff
+	JL           soft46
+	VBROADCASTSD ·tanhConstants+0(SB), Z5
+	VCMPPD       $0x12, Z6, Z0, K1
+	VMOVAPD.Z    Z5, K1, Z0
+	VCMPPD       $0x12, Z6, Z1, K1
+	VMOVAPD.Z    Z5, K1, Z1
+	VCMPPD       $0x12, Z6, Z2, K1
+	VMOVAPD.Z    Z5, K1, Z2
+	VCMPPD       $0x12, Z6, Z3, K1
+	VMOVAPD.Z    Z5, K1, Z3
+	VCMPPD       $0x12, Z6, Z4, K1
+	VMOVAPD.Z    Z5, K1, Z4
+	JMP          end47
+
+soft46:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z5
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z6
 	VCMPPD       $0x19, Z5, Z0, K1
@@ -3189,26 +3403,28 @@ zero36:
 	VDIVPD.Z     Z7, Z2, K3, Z2
 	VDIVPD.Z     Z8, Z3, K4, Z3
 	VDIVPD.Z     Z9, Z4, K5, Z4
-	VMOVUPD      Z0, (R8)(BX*1)
-	VMOVUPD      Z1, 64(R8)(BX*1)
-	VMOVUPD      Z2, 128(R8)(BX*1)
-	VMOVUPD      Z3, 192(R8)(BX*1)
-	VMOVUPD      Z4, 256(R8)(BX*1)
-	ADDQ         $0x00000140, BX
-	MOVQ         $0x00000005, R8
-	IMULQ        SI, R8
-	ADDQ         R8, DI
-	SUBQ         $0x00000028, DX
-	CMPQ         DX, $0x00000028
-	JGE          loop29
 
-done30:
+end47:
+	VMOVUPD Z0, (R8)(BX*1)
+	VMOVUPD Z1, 64(R8)(BX*1)
+	VMOVUPD Z2, 128(R8)(BX*1)
+	VMOVUPD Z3, 192(R8)(BX*1)
+	VMOVUPD Z4, 256(R8)(BX*1)
+	ADDQ    $0x00000140, BX
+	MOVQ    $0x00000005, R8
+	IMULQ   SI, R8
+	ADDQ    R8, DI
+	SUBQ    $0x00000028, DX
+	CMPQ    DX, $0x00000028
+	JGE     loop37
+
+done38:
 	CMPQ DX, $0x00000020
-	JL   done39
+	JL   done49
 
-loop38:
+loop48:
 	CMPQ    72(AX), $0x00
-	JE      zero40
+	JE      zero50
 	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	VMOVUPD 64(R8)(BX*1), Z1
@@ -3219,21 +3435,21 @@ loop38:
 	VMULPD  64(R8)(BX*1), Z1, Z1
 	VMULPD  128(R8)(BX*1), Z2, Z2
 	VMULPD  192(R8)(BX*1), Z3, Z3
-	JMP     end41
+	JMP     end51
 
-zero40:
+zero50:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 
-end41:
+end51:
 	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R10
 	MOVQ 16(AX), R11
 
-repeat42:
+repeat52:
 	VBROADCASTSD (R8), Z4
 	VFMADD231PD  (R10), Z4, Z0
 	VFMADD231PD  (R10)(SI*1), Z4, Z1
@@ -3242,11 +3458,11 @@ repeat42:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000040, R10
 	DECQ         R11
-	JG           repeat42
+	JG           repeat52
 	MOVQ         32(AX), R8
 	ANDQ         $0x01, R8
 	CMPQ         R8, $0x00
-	JE           zero43
+	JE           zero53
 	MOVQ         120(AX), R8
 	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z4
@@ -3311,9 +3527,9 @@ repeat42:
 	VMAXPD       Z8, Z6, Z8
 	VMOVUPD      Z8, 192(R10)(BX*1)
 	VADDPD       Z8, Z3, Z3
-	JMP          end44
+	JMP          end54
 
-zero43:
+zero53:
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z4
 	VBROADCASTSD 8(R8), Z5
@@ -3356,9 +3572,9 @@ zero43:
 	VMOVUPD      Z6, 192(R10)(BX*1)
 	VADDPD       Z6, Z3, Z3
 
-end44:
+end54:
 	CMPQ         128(AX), $0x00
-	JE           zero45
+	JE           zero55
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
 	VBROADCASTSD 16(R8), Z4
@@ -3381,7 +3597,7 @@ end44:
 	VMOVUPD      Z5, 192(R8)(BX*1)
 	VADDPD       Z5, Z3, Z3
 
-zero45:
+zero55:
 	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z4
 	VMULPD       Z4, Z0, Z0
@@ -3389,6 +3605,40 @@ zero45:
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
 	MOVQ         112(AX), R8
+	CMPQ         120(AX), $0x00
+	JE           soft57
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z5
+	VCMPPD       $0x12, Z5, Z0, K1
+	VCMPPD       $0x1d, Z4, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z5, Z1, K2
+	VCMPPD       $0x1d, Z4, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z5, Z2, K2
+	VCMPPD       $0x1d, Z4, Z2, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z5, Z3, K2
+	VCMPPD       $0x1d, Z4, Z3, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R9
+	CMPQ         R9, $0x000000ff
+	JL           soft57
+	VBROADCASTSD ·tanhConstants+0(SB), Z4
+	VCMPPD       $0x12, Z5, Z0, K1
+	VMOVAPD.Z    Z4, K1, Z0
+	VCMPPD       $0x12, Z5, Z1, K1
+	VMOVAPD.Z    Z4, K1, Z1
+	VCMPPD       $0x12, Z5, Z2, K1
+	VMOVAPD.Z    Z4, K1, Z2
+	VCMPPD       $0x12, Z5, Z3, K1
+	VMOVAPD.Z    Z4, K1, Z3
+	JMP          end58
+
+soft57:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z5
 	VCMPPD       $0x19, Z4, Z0, K1
@@ -3465,25 +3715,27 @@ zero45:
 	VDIVPD.Z     Z5, Z1, K2, Z1
 	VDIVPD.Z     Z6, Z2, K3, Z2
 	VDIVPD.Z     Z7, Z3, K4, Z3
-	VMOVUPD      Z0, (R8)(BX*1)
-	VMOVUPD      Z1, 64(R8)(BX*1)
-	VMOVUPD      Z2, 128(R8)(BX*1)
-	VMOVUPD      Z3, 192(R8)(BX*1)
-	ADDQ         $0x00000100, BX
-	MOVQ         $0x00000004, R8
-	IMULQ        SI, R8
-	ADDQ         R8, DI
-	SUBQ         $0x00000020, DX
-	CMPQ         DX, $0x00000020
-	JGE          loop38
 
-done39:
+end58:
+	VMOVUPD Z0, (R8)(BX*1)
+	VMOVUPD Z1, 64(R8)(BX*1)
+	VMOVUPD Z2, 128(R8)(BX*1)
+	VMOVUPD Z3, 192(R8)(BX*1)
+	ADDQ    $0x00000100, BX
+	MOVQ    $0x00000004, R8
+	IMULQ   SI, R8
+	ADDQ    R8, DI
+	SUBQ    $0x00000020, DX
+	CMPQ    DX, $0x00000020
+	JGE     loop48
+
+done49:
 	CMPQ DX, $0x00000018
-	JL   done48
+	JL   done60
 
-loop47:
+loop59:
 	CMPQ    72(AX), $0x00
-	JE      zero49
+	JE      zero61
 	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	VMOVUPD 64(R8)(BX*1), Z1
@@ -3492,20 +3744,20 @@ loop47:
 	VMULPD  (R8)(BX*1), Z0, Z0
 	VMULPD  64(R8)(BX*1), Z1, Z1
 	VMULPD  128(R8)(BX*1), Z2, Z2
-	JMP     end50
+	JMP     end62
 
-zero49:
+zero61:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 
-end50:
+end62:
 	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R9
 	MOVQ 16(AX), R10
 
-repeat51:
+repeat63:
 	VBROADCASTSD (R8), Z3
 	VFMADD231PD  (R9), Z3, Z0
 	VFMADD231PD  (R9)(SI*1), Z3, Z1
@@ -3513,11 +3765,11 @@ repeat51:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000040, R9
 	DECQ         R10
-	JG           repeat51
+	JG           repeat63
 	MOVQ         32(AX), R8
 	ANDQ         $0x01, R8
 	CMPQ         R8, $0x00
-	JE           zero52
+	JE           zero64
 	MOVQ         120(AX), R8
 	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z3
@@ -3570,9 +3822,9 @@ repeat51:
 	VMAXPD       Z7, Z5, Z7
 	VMOVUPD      Z7, 128(R10)(BX*1)
 	VADDPD       Z7, Z2, Z2
-	JMP          end53
+	JMP          end65
 
-zero52:
+zero64:
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z3
 	VBROADCASTSD 8(R8), Z4
@@ -3607,9 +3859,9 @@ zero52:
 	VMOVUPD      Z5, 128(R10)(BX*1)
 	VADDPD       Z5, Z2, Z2
 
-end53:
+end65:
 	CMPQ         128(AX), $0x00
-	JE           zero54
+	JE           zero66
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
 	VBROADCASTSD 16(R8), Z3
@@ -3628,13 +3880,41 @@ end53:
 	VMOVUPD      Z4, 128(R8)(BX*1)
 	VADDPD       Z4, Z2, Z2
 
-zero54:
+zero66:
 	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z3
 	VMULPD       Z3, Z0, Z0
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
 	MOVQ         112(AX), R8
+	CMPQ         120(AX), $0x00
+	JE           soft68
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z3
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z4
+	VCMPPD       $0x12, Z4, Z0, K1
+	VCMPPD       $0x1d, Z3, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z4, Z1, K2
+	VCMPPD       $0x1d, Z3, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z4, Z2, K2
+	VCMPPD       $0x1d, Z3, Z2, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R9
+	CMPQ         R9, $0x000000ff
+	JL           soft68
+	VBROADCASTSD ·tanhConstants+0(SB), Z3
+	VCMPPD       $0x12, Z4, Z0, K1
+	VMOVAPD.Z    Z3, K1, Z0
+	VCMPPD       $0x12, Z4, Z1, K1
+	VMOVAPD.Z    Z3, K1, Z1
+	VCMPPD       $0x12, Z4, Z2, K1
+	VMOVAPD.Z    Z3, K1, Z2
+	JMP          end69
+
+soft68:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z3
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z4
 	VCMPPD       $0x19, Z3, Z0, K1
@@ -3694,54 +3974,56 @@ zero54:
 	VDIVPD.Z     Z3, Z0, K1, Z0
 	VDIVPD.Z     Z4, Z1, K2, Z1
 	VDIVPD.Z     Z5, Z2, K3, Z2
-	VMOVUPD      Z0, (R8)(BX*1)
-	VMOVUPD      Z1, 64(R8)(BX*1)
-	VMOVUPD      Z2, 128(R8)(BX*1)
-	ADDQ         $0x000000c0, BX
-	MOVQ         $0x00000003, R8
-	IMULQ        SI, R8
-	ADDQ         R8, DI
-	SUBQ         $0x00000018, DX
-	CMPQ         DX, $0x00000018
-	JGE          loop47
 
-done48:
+end69:
+	VMOVUPD Z0, (R8)(BX*1)
+	VMOVUPD Z1, 64(R8)(BX*1)
+	VMOVUPD Z2, 128(R8)(BX*1)
+	ADDQ    $0x000000c0, BX
+	MOVQ    $0x00000003, R8
+	IMULQ   SI, R8
+	ADDQ    R8, DI
+	SUBQ    $0x00000018, DX
+	CMPQ    DX, $0x00000018
+	JGE     loop59
+
+done60:
 	CMPQ DX, $0x00000010
-	JL   done57
+	JL   done71
 
-loop56:
+loop70:
 	CMPQ    72(AX), $0x00
-	JE      zero58
+	JE      zero72
 	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	VMOVUPD 64(R8)(BX*1), Z1
 	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Z0, Z0
 	VMULPD  64(R8)(BX*1), Z1, Z1
-	JMP     end59
+	JMP     end73
 
-zero58:
+zero72:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 
-end59:
+end73:
 	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R9
 	MOVQ 16(AX), R10
 
-repeat60:
+repeat74:
 	VBROADCASTSD (R8), Z2
 	VFMADD231PD  (R9), Z2, Z0
 	VFMADD231PD  (R9)(SI*1), Z2, Z1
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000040, R9
 	DECQ         R10
-	JG           repeat60
+	JG           repeat74
 	MOVQ         32(AX), R8
 	ANDQ         $0x01, R8
 	CMPQ         R8, $0x00
-	JE           zero61
+	JE           zero75
 	MOVQ         120(AX), R8
 	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z2
@@ -3782,9 +4064,9 @@ repeat60:
 	VMAXPD       Z6, Z4, Z6
 	VMOVUPD      Z6, 64(R10)(BX*1)
 	VADDPD       Z6, Z1, Z1
-	JMP          end62
+	JMP          end76
 
-zero61:
+zero75:
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z2
 	VBROADCASTSD 8(R8), Z3
@@ -3811,9 +4093,9 @@ zero61:
 	VMOVUPD      Z4, 64(R10)(BX*1)
 	VADDPD       Z4, Z1, Z1
 
-end62:
+end76:
 	CMPQ         128(AX), $0x00
-	JE           zero63
+	JE           zero77
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
 	VBROADCASTSD 16(R8), Z2
@@ -3828,12 +4110,34 @@ end62:
 	VMOVUPD      Z3, 64(R8)(BX*1)
 	VADDPD       Z3, Z1, Z1
 
-zero63:
+zero77:
 	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
 	MOVQ         112(AX), R8
+	CMPQ         120(AX), $0x00
+	JE           soft79
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z2
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z3
+	VCMPPD       $0x12, Z3, Z0, K1
+	VCMPPD       $0x1d, Z2, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z3, Z1, K2
+	VCMPPD       $0x1d, Z2, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R9
+	CMPQ         R9, $0x000000ff
+	JL           soft79
+	VBROADCASTSD ·tanhConstants+0(SB), Z2
+	VCMPPD       $0x12, Z3, Z0, K1
+	VMOVAPD.Z    Z2, K1, Z0
+	VCMPPD       $0x12, Z3, Z1, K1
+	VMOVAPD.Z    Z2, K1, Z1
+	JMP          end80
+
+soft79:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z2
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z3
 	VCMPPD       $0x19, Z2, Z0, K1
@@ -3876,49 +4180,51 @@ zero63:
 	VFMADD213PD  Z1, Z4, Z3
 	VDIVPD.Z     Z2, Z0, K1, Z0
 	VDIVPD.Z     Z3, Z1, K2, Z1
-	VMOVUPD      Z0, (R8)(BX*1)
-	VMOVUPD      Z1, 64(R8)(BX*1)
-	ADDQ         $0x00000080, BX
-	MOVQ         $0x00000002, R8
-	IMULQ        SI, R8
-	ADDQ         R8, DI
-	SUBQ         $0x00000010, DX
-	CMPQ         DX, $0x00000010
-	JGE          loop56
 
-done57:
+end80:
+	VMOVUPD Z0, (R8)(BX*1)
+	VMOVUPD Z1, 64(R8)(BX*1)
+	ADDQ    $0x00000080, BX
+	MOVQ    $0x00000002, R8
+	IMULQ   SI, R8
+	ADDQ    R8, DI
+	SUBQ    $0x00000010, DX
+	CMPQ    DX, $0x00000010
+	JGE     loop70
+
+done71:
 	CMPQ DX, $0x00000008
-	JL   done66
+	JL   done82
 
-loop65:
+loop81:
 	CMPQ    72(AX), $0x00
-	JE      zero67
+	JE      zero83
 	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Z0
 	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Z0, Z0
-	JMP     end68
+	JMP     end84
 
-zero67:
+zero83:
 	VXORPD Z0, Z0, Z0
 
-end68:
+end84:
 	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R9
 	MOVQ 16(AX), R10
 
-repeat69:
+repeat85:
 	VBROADCASTSD (R8), Z1
 	VFMADD231PD  (R9), Z1, Z0
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000040, R9
 	DECQ         R10
-	JG           repeat69
+	JG           repeat85
 	MOVQ         32(AX), R8
 	ANDQ         $0x01, R8
 	CMPQ         R8, $0x00
-	JE           zero70
+	JE           zero86
 	MOVQ         120(AX), R8
 	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Z1
@@ -3947,9 +4253,9 @@ repeat69:
 	VMAXPD       Z5, Z3, Z5
 	VMOVUPD      Z5, (R10)(BX*1)
 	VADDPD       Z5, Z0, Z0
-	JMP          end71
+	JMP          end87
 
-zero70:
+zero86:
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z1
 	VBROADCASTSD 8(R8), Z2
@@ -3968,9 +4274,9 @@ zero70:
 	VMOVUPD      Z3, (R10)(BX*1)
 	VADDPD       Z3, Z0, Z0
 
-end71:
+end87:
 	CMPQ         128(AX), $0x00
-	JE           zero72
+	JE           zero88
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
 	VBROADCASTSD 16(R8), Z1
@@ -3981,11 +4287,27 @@ end71:
 	VMOVUPD      Z2, (R8)(BX*1)
 	VADDPD       Z2, Z0, Z0
 
-zero72:
+zero88:
 	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Z1
 	VMULPD       Z1, Z0, Z0
 	MOVQ         112(AX), R8
+	CMPQ         120(AX), $0x00
+	JE           soft90
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z1
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z2
+	VCMPPD       $0x12, Z2, Z0, K1
+	VCMPPD       $0x1d, Z1, Z0, K2
+	KORB         K2, K1, K1
+	KMOVB        K1, R9
+	CMPQ         R9, $0x000000ff
+	JL           soft90
+	VBROADCASTSD ·tanhConstants+0(SB), Z1
+	VCMPPD       $0x12, Z2, Z0, K1
+	VMOVAPD.Z    Z1, K1, Z0
+	JMP          end91
+
+soft90:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z1
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z2
 	VCMPPD       $0x19, Z1, Z0, K1
@@ -4011,18 +4333,20 @@ zero72:
 	VSUBPD       Z0, Z2, Z0
 	VFMADD213PD  Z0, Z3, Z1
 	VDIVPD.Z     Z1, Z0, K1, Z0
-	VMOVUPD      Z0, (R8)(BX*1)
-	ADDQ         $0x00000040, BX
-	MOVQ         $0x00000001, R8
-	IMULQ        SI, R8
-	ADDQ         R8, DI
-	SUBQ         $0x00000008, DX
-	CMPQ         DX, $0x00000008
-	JGE          loop65
 
-done66:
+end91:
+	VMOVUPD Z0, (R8)(BX*1)
+	ADDQ    $0x00000040, BX
+	MOVQ    $0x00000001, R8
+	IMULQ   SI, R8
+	ADDQ    R8, DI
+	SUBQ    $0x00000008, DX
+	CMPQ    DX, $0x00000008
+	JGE     loop81
+
+done82:
 	CMPQ 144(AX), $0x00
-	JE   zero74
+	JE   zero92
 	MOVQ 96(AX), DX
 	MOVQ 144(AX), BX
 	MOVQ 8(AX), SI
@@ -4032,9 +4356,9 @@ done66:
 	SHLQ $0x06, R9
 	SHRQ $0x03, SI
 	CMPQ R8, $0x0000000c
-	JL   done77
+	JL   done95
 
-loop76:
+loop94:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -4051,7 +4375,7 @@ loop76:
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat78:
+repeat96:
 	VMOVUPD       (R10), Z12
 	VFMADD231PD   (R11), Z12, Z0
 	VFMADD231PD   64(R11), Z12, Z1
@@ -4068,9 +4392,9 @@ repeat78:
 	ADDQ          $0x00000040, R10
 	ADDQ          R9, R11
 	DECQ          R12
-	JG            repeat78
+	JG            repeat96
 	CMPQ          DX, $0x00
-	JE            zero79
+	JE            zero97
 	VEXTRACTF64X4 $0x01, Z0, Y12
 	VADDPD        Y12, Y0, Y12
 	VEXTRACTF128  $0x01, Y12, X0
@@ -4169,7 +4493,7 @@ repeat78:
 	VXORPD        Z11, Z11, Z11
 	ADDQ          $0x00000060, DX
 
-zero79:
+zero97:
 	VMOVUPD Z0, (DI)
 	VMOVUPD Z1, 64(DI)
 	VMOVUPD Z2, 128(DI)
@@ -4186,13 +4510,13 @@ zero79:
 	ADDQ    $0x00000300, BX
 	SUBQ    $0x0000000c, R8
 	CMPQ    R8, $0x0000000c
-	JGE     loop76
+	JGE     loop94
 
-done77:
+done95:
 	CMPQ R8, $0x00000008
-	JL   done82
+	JL   done100
 
-loop81:
+loop99:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -4205,7 +4529,7 @@ loop81:
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat83:
+repeat101:
 	VMOVUPD       (R10), Z8
 	VFMADD231PD   (R11), Z8, Z0
 	VFMADD231PD   64(R11), Z8, Z1
@@ -4218,9 +4542,9 @@ repeat83:
 	ADDQ          $0x00000040, R10
 	ADDQ          R9, R11
 	DECQ          R12
-	JG            repeat83
+	JG            repeat101
 	CMPQ          DX, $0x00
-	JE            zero84
+	JE            zero102
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPD        Y8, Y0, Y8
 	VEXTRACTF128  $0x01, Y8, X0
@@ -4287,7 +4611,7 @@ repeat83:
 	VXORPD        Z7, Z7, Z7
 	ADDQ          $0x00000040, DX
 
-zero84:
+zero102:
 	VMOVUPD Z0, (DI)
 	VMOVUPD Z1, 64(DI)
 	VMOVUPD Z2, 128(DI)
@@ -4300,13 +4624,13 @@ zero84:
 	ADDQ    $0x00000200, BX
 	SUBQ    $0x00000008, R8
 	CMPQ    R8, $0x00000008
-	JGE     loop81
+	JGE     loop99
 
-done82:
+done100:
 	CMPQ R8, $0x00000007
-	JL   done87
+	JL   done105
 
-loop86:
+loop104:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -4318,7 +4642,7 @@ loop86:
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat88:
+repeat106:
 	VMOVUPD       (R10), Z7
 	VMULPD        (R11), Z7, Z8
 	VADDPD        Z8, Z0, Z0
@@ -4337,9 +4661,9 @@ repeat88:
 	ADDQ          $0x00000040, R10
 	ADDQ          R9, R11
 	DECQ          R12
-	JG            repeat88
+	JG            repeat106
 	CMPQ          DX, $0x00
-	JE            zero89
+	JE            zero107
 	VEXTRACTF64X4 $0x01, Z0, Y7
 	VADDPD        Y7, Y0, Y7
 	VEXTRACTF128  $0x01, Y7, X0
@@ -4398,7 +4722,7 @@ repeat88:
 	VXORPD        Z6, Z6, Z6
 	ADDQ          $0x00000038, DX
 
-zero89:
+zero107:
 	VMOVUPD Z0, (DI)
 	VMOVUPD Z1, 64(DI)
 	VMOVUPD Z2, 128(DI)
@@ -4410,13 +4734,13 @@ zero89:
 	ADDQ    $0x000001c0, BX
 	SUBQ    $0x00000007, R8
 	CMPQ    R8, $0x00000007
-	JGE     loop86
+	JGE     loop104
 
-done87:
+done105:
 	CMPQ R8, $0x00000006
-	JL   done92
+	JL   done110
 
-loop91:
+loop109:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -4427,7 +4751,7 @@ loop91:
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat93:
+repeat111:
 	VMOVUPD       (R10), Z6
 	VMULPD        (R11), Z6, Z7
 	VADDPD        Z7, Z0, Z0
@@ -4444,9 +4768,9 @@ repeat93:
 	ADDQ          $0x00000040, R10
 	ADDQ          R9, R11
 	DECQ          R12
-	JG            repeat93
+	JG            repeat111
 	CMPQ          DX, $0x00
-	JE            zero94
+	JE            zero112
 	VEXTRACTF64X4 $0x01, Z0, Y6
 	VADDPD        Y6, Y0, Y6
 	VEXTRACTF128  $0x01, Y6, X0
@@ -4497,7 +4821,7 @@ repeat93:
 	VXORPD        Z5, Z5, Z5
 	ADDQ          $0x00000030, DX
 
-zero94:
+zero112:
 	VMOVUPD Z0, (DI)
 	VMOVUPD Z1, 64(DI)
 	VMOVUPD Z2, 128(DI)
@@ -4508,13 +4832,13 @@ zero94:
 	ADDQ    $0x00000180, BX
 	SUBQ    $0x00000006, R8
 	CMPQ    R8, $0x00000006
-	JGE     loop91
+	JGE     loop109
 
-done92:
+done110:
 	CMPQ R8, $0x00000005
-	JL   done97
+	JL   done115
 
-loop96:
+loop114:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -4524,7 +4848,7 @@ loop96:
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat98:
+repeat116:
 	VMOVUPD       (R10), Z5
 	VMULPD        (R11), Z5, Z6
 	VADDPD        Z6, Z0, Z0
@@ -4539,9 +4863,9 @@ repeat98:
 	ADDQ          $0x00000040, R10
 	ADDQ          R9, R11
 	DECQ          R12
-	JG            repeat98
+	JG            repeat116
 	CMPQ          DX, $0x00
-	JE            zero99
+	JE            zero117
 	VEXTRACTF64X4 $0x01, Z0, Y5
 	VADDPD        Y5, Y0, Y5
 	VEXTRACTF128  $0x01, Y5, X0
@@ -4584,7 +4908,7 @@ repeat98:
 	VXORPD        Z4, Z4, Z4
 	ADDQ          $0x00000028, DX
 
-zero99:
+zero117:
 	VMOVUPD Z0, (DI)
 	VMOVUPD Z1, 64(DI)
 	VMOVUPD Z2, 128(DI)
@@ -4594,13 +4918,13 @@ zero99:
 	ADDQ    $0x00000140, BX
 	SUBQ    $0x00000005, R8
 	CMPQ    R8, $0x00000005
-	JGE     loop96
+	JGE     loop114
 
-done97:
+done115:
 	CMPQ R8, $0x00000004
-	JL   done102
+	JL   done120
 
-loop101:
+loop119:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -4609,7 +4933,7 @@ loop101:
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat103:
+repeat121:
 	VMOVUPD       (R10), Z4
 	VMULPD        (R11), Z4, Z5
 	VADDPD        Z5, Z0, Z0
@@ -4622,9 +4946,9 @@ repeat103:
 	ADDQ          $0x00000040, R10
 	ADDQ          R9, R11
 	DECQ          R12
-	JG            repeat103
+	JG            repeat121
 	CMPQ          DX, $0x00
-	JE            zero104
+	JE            zero122
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y4
 	VEXTRACTF128  $0x01, Y4, X0
@@ -4659,7 +4983,7 @@ repeat103:
 	VXORPD        Z3, Z3, Z3
 	ADDQ          $0x00000020, DX
 
-zero104:
+zero122:
 	VMOVUPD Z0, (DI)
 	VMOVUPD Z1, 64(DI)
 	VMOVUPD Z2, 128(DI)
@@ -4668,13 +4992,13 @@ zero104:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000004, R8
 	CMPQ    R8, $0x00000004
-	JGE     loop101
+	JGE     loop119
 
-done102:
+done120:
 	CMPQ R8, $0x00000003
-	JL   done107
+	JL   done125
 
-loop106:
+loop124:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -4682,7 +5006,7 @@ loop106:
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat108:
+repeat126:
 	VMOVUPD       (R10), Z3
 	VMULPD        (R11), Z3, Z4
 	VADDPD        Z4, Z0, Z0
@@ -4693,9 +5017,9 @@ repeat108:
 	ADDQ          $0x00000040, R10
 	ADDQ          R9, R11
 	DECQ          R12
-	JG            repeat108
+	JG            repeat126
 	CMPQ          DX, $0x00
-	JE            zero109
+	JE            zero127
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VADDPD        Y3, Y0, Y3
 	VEXTRACTF128  $0x01, Y3, X0
@@ -4722,7 +5046,7 @@ repeat108:
 	VXORPD        Z2, Z2, Z2
 	ADDQ          $0x00000018, DX
 
-zero109:
+zero127:
 	VMOVUPD Z0, (DI)
 	VMOVUPD Z1, 64(DI)
 	VMOVUPD Z2, 128(DI)
@@ -4730,20 +5054,20 @@ zero109:
 	ADDQ    $0x000000c0, BX
 	SUBQ    $0x00000003, R8
 	CMPQ    R8, $0x00000003
-	JGE     loop106
+	JGE     loop124
 
-done107:
+done125:
 	CMPQ R8, $0x00000002
-	JL   done112
+	JL   done130
 
-loop111:
+loop129:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat113:
+repeat131:
 	VMOVUPD       (R10), Z2
 	VMULPD        (R11), Z2, Z3
 	VADDPD        Z3, Z0, Z0
@@ -4752,9 +5076,9 @@ repeat113:
 	ADDQ          $0x00000040, R10
 	ADDQ          R9, R11
 	DECQ          R12
-	JG            repeat113
+	JG            repeat131
 	CMPQ          DX, $0x00
-	JE            zero114
+	JE            zero132
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y2
 	VEXTRACTF128  $0x01, Y2, X0
@@ -4773,35 +5097,35 @@ repeat113:
 	VXORPD        Z1, Z1, Z1
 	ADDQ          $0x00000010, DX
 
-zero114:
+zero132:
 	VMOVUPD Z0, (DI)
 	VMOVUPD Z1, 64(DI)
 	ADDQ    $0x00000080, DI
 	ADDQ    $0x00000080, BX
 	SUBQ    $0x00000002, R8
 	CMPQ    R8, $0x00000002
-	JGE     loop111
+	JGE     loop129
 
-done112:
+done130:
 	CMPQ R8, $0x00000001
-	JL   done117
+	JL   done135
 
-loop116:
+loop134:
 	VMOVUPD (DI), Z0
 	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat118:
+repeat136:
 	VMOVUPD       (R10), Z1
 	VMULPD        (R11), Z1, Z1
 	VADDPD        Z1, Z0, Z0
 	ADDQ          $0x00000040, R10
 	ADDQ          R9, R11
 	DECQ          R12
-	JG            repeat118
+	JG            repeat136
 	CMPQ          DX, $0x00
-	JE            zero119
+	JE            zero137
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -4812,16 +5136,16 @@ repeat118:
 	VXORPD        Z0, Z0, Z0
 	ADDQ          $0x00000008, DX
 
-zero119:
+zero137:
 	VMOVUPD Z0, (DI)
 	ADDQ    $0x00000040, DI
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, R8
 	CMPQ    R8, $0x00000001
-	JGE     loop116
+	JGE     loop134
 
-done117:
-zero74:
+done135:
+zero92:
 	MOVQ 32(AX), DX
 	SHRQ $0x01, DX
 	MOVQ DX, 32(AX)
@@ -6854,6 +7178,40 @@ zero8:
 	VMULPD       Z8, Z6, Z6
 	VMULPD       Z8, Z7, Z7
 	MOVQ         112(AX), DI
+	CMPQ         120(AX), $0x00
+	JE           soft10
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z8
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z9
+	VCMPPD       $0x12, Z9, Z0, K1
+	VCMPPD       $0x1d, Z8, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z9, Z1, K2
+	VCMPPD       $0x1d, Z8, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z9, Z2, K2
+	VCMPPD       $0x1d, Z8, Z2, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z9, Z3, K2
+	VCMPPD       $0x1d, Z8, Z3, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R8
+	CMPQ         R8, $0x000000ff
+	JL           soft10
+	VBROADCASTSD ·tanhConstants+0(SB), Z8
+	VCMPPD       $0x12, Z9, Z0, K1
+	VMOVAPD.Z    Z8, K1, Z0
+	VCMPPD       $0x12, Z9, Z1, K1
+	VMOVAPD.Z    Z8, K1, Z1
+	VCMPPD       $0x12, Z9, Z2, K1
+	VMOVAPD.Z    Z8, K1, Z2
+	VCMPPD       $0x12, Z9, Z3, K1
+	VMOVAPD.Z    Z8, K1, Z3
+	JMP          end11
+
+soft10:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z8
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z9
 	VCMPPD       $0x19, Z8, Z0, K1
@@ -6930,10 +7288,46 @@ zero8:
 	VDIVPD.Z     Z9, Z1, K2, Z1
 	VDIVPD.Z     Z10, Z2, K3, Z2
 	VDIVPD.Z     Z11, Z3, K4, Z3
+
+end11:
 	VMOVUPD      Z0, (DI)(DX*1)
 	VMOVUPD      Z1, 64(DI)(DX*1)
 	VMOVUPD      Z2, 128(DI)(DX*1)
 	VMOVUPD      Z3, 192(DI)(DX*1)
+	CMPQ         120(AX), $0x00
+	JE           soft12
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z0
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z1
+	VCMPPD       $0x12, Z1, Z4, K1
+	VCMPPD       $0x1d, Z0, Z4, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z1, Z5, K2
+	VCMPPD       $0x1d, Z0, Z5, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z1, Z6, K2
+	VCMPPD       $0x1d, Z0, Z6, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z1, Z7, K2
+	VCMPPD       $0x1d, Z0, Z7, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R8
+	CMPQ         R8, $0x000000ff
+	JL           soft12
+	VBROADCASTSD ·tanhConstants+0(SB), Z0
+	VCMPPD       $0x12, Z1, Z4, K1
+	VMOVAPD.Z    Z0, K1, Z4
+	VCMPPD       $0x12, Z1, Z5, K1
+	VMOVAPD.Z    Z0, K1, Z5
+	VCMPPD       $0x12, Z1, Z6, K1
+	VMOVAPD.Z    Z0, K1, Z6
+	VCMPPD       $0x12, Z1, Z7, K1
+	VMOVAPD.Z    Z0, K1, Z7
+	JMP          end13
+
+soft12:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z0
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z1
 	VCMPPD       $0x19, Z0, Z4, K1
@@ -7010,25 +7404,27 @@ zero8:
 	VDIVPD.Z     Z1, Z5, K2, Z5
 	VDIVPD.Z     Z2, Z6, K3, Z6
 	VDIVPD.Z     Z3, Z7, K4, Z7
-	VMOVUPD      Z4, 256(DI)(DX*1)
-	VMOVUPD      Z5, 320(DI)(DX*1)
-	VMOVUPD      Z6, 384(DI)(DX*1)
-	VMOVUPD      Z7, 448(DI)(DX*1)
-	ADDQ         $0x00000200, DX
-	MOVQ         $0x00000008, DI
-	IMULQ        BX, DI
-	ADDQ         DI, SI
-	SUBQ         $0x00000040, CX
-	CMPQ         CX, $0x00000040
-	JGE          loop1
+
+end13:
+	VMOVUPD Z4, 256(DI)(DX*1)
+	VMOVUPD Z5, 320(DI)(DX*1)
+	VMOVUPD Z6, 384(DI)(DX*1)
+	VMOVUPD Z7, 448(DI)(DX*1)
+	ADDQ    $0x00000200, DX
+	MOVQ    $0x00000008, DI
+	IMULQ   BX, DI
+	ADDQ    DI, SI
+	SUBQ    $0x00000040, CX
+	CMPQ    CX, $0x00000040
+	JGE     loop1
 
 done2:
 	CMPQ CX, $0x00000038
-	JL   done11
+	JL   done15
 
-loop10:
+loop14:
 	CMPQ    72(AX), $0x00
-	JE      zero12
+	JE      zero16
 	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	VMOVUPD 64(DI)(DX*1), Z1
@@ -7045,9 +7441,9 @@ loop10:
 	VMULPD  256(DI)(DX*1), Z4, Z4
 	VMULPD  320(DI)(DX*1), Z5, Z5
 	VMULPD  384(DI)(DX*1), Z6, Z6
-	JMP     end13
+	JMP     end17
 
-zero12:
+zero16:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7056,7 +7452,7 @@ zero12:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 
-end13:
+end17:
 	MOVQ 88(AX), DI
 	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
@@ -7064,7 +7460,7 @@ end13:
 	LEAQ (SI)(BX*4), R11
 	MOVQ 16(AX), R12
 
-repeat14:
+repeat18:
 	VBROADCASTSD (R8), Z7
 	MOVWQZX      (R10), R13
 	VFMADD231PD  (DI)(R13*1), Z7, Z0
@@ -7084,11 +7480,11 @@ repeat14:
 	ADDQ         $0x00000002, R10
 	ADDQ         $0x00000002, R11
 	DECQ         R12
-	JG           repeat14
+	JG           repeat18
 	MOVQ         32(AX), DI
 	ANDQ         $0x01, DI
 	CMPQ         DI, $0x00
-	JE           zero15
+	JE           zero19
 	MOVQ         120(AX), DI
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z7
@@ -7189,9 +7585,9 @@ repeat14:
 	VMAXPD       Z11, Z9, Z11
 	VMOVUPD      Z11, 384(R9)(DX*1)
 	VADDPD       Z11, Z6, Z6
-	JMP          end16
+	JMP          end20
 
-zero15:
+zero19:
 	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z7
 	VBROADCASTSD 8(DI), Z8
@@ -7258,9 +7654,9 @@ zero15:
 	VMOVUPD      Z9, 384(R9)(DX*1)
 	VADDPD       Z9, Z6, Z6
 
-end16:
+end20:
 	CMPQ         128(AX), $0x00
-	JE           zero17
+	JE           zero21
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
 	VBROADCASTSD 16(DI), Z7
@@ -7295,7 +7691,7 @@ end16:
 	VMOVUPD      Z8, 384(DI)(DX*1)
 	VADDPD       Z8, Z6, Z6
 
-zero17:
+zero21:
 	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z7
 	VMULPD       Z7, Z0, Z0
@@ -7306,6 +7702,58 @@ zero17:
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
 	MOVQ         112(AX), DI
+	CMPQ         120(AX), $0x00
+	JE           soft23
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z7
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z8
+	VCMPPD       $0x12, Z8, Z0, K1
+	VCMPPD       $0x1d, Z7, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z8, Z1, K2
+	VCMPPD       $0x1d, Z7, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z8, Z2, K2
+	VCMPPD       $0x1d, Z7, Z2, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z8, Z3, K2
+	VCMPPD       $0x1d, Z7, Z3, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z8, Z4, K2
+	VCMPPD       $0x1d, Z7, Z4, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z8, Z5, K2
+	VCMPPD       $0x1d, Z7, Z5, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z8, Z6, K2
+	VCMPPD       $0x1d, Z7, Z6, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R8
+	CMPQ         R8, $0x000000ff
+	JL           soft23
+	VBROADCASTSD ·tanhConstants+0(SB), Z7
+	VCMPPD       $0x12, Z8, Z0, K1
+	VMOVAPD.Z    Z7, K1, Z0
+	VCMPPD       $0x12, Z8, Z1, K1
+	VMOVAPD.Z    Z7, K1, Z1
+	VCMPPD       $0x12, Z8, Z2, K1
+	VMOVAPD.Z    Z7, K1, Z2
+	VCMPPD       $0x12, Z8, Z3, K1
+	VMOVAPD.Z    Z7, K1, Z3
+	VCMPPD       $0x12, Z8, Z4, K1
+	VMOVAPD.Z    Z7, K1, Z4
+	VCMPPD       $0x12, Z8, Z5, K1
+	VMOVAPD.Z    Z7, K1, Z5
+	VCMPPD       $0x12, Z8, Z6, K1
+	VMOVAPD.Z    Z7, K1, Z6
+	JMP          end24
+
+soft23:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z7
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z8
 	VCMPPD       $0x19, Z7, Z0, K1
@@ -7433,28 +7881,30 @@ zero17:
 	VDIVPD.Z     Z11, Z4, K5, Z4
 	VDIVPD.Z     Z12, Z5, K6, Z5
 	VDIVPD.Z     Z13, Z6, K7, Z6
-	VMOVUPD      Z0, (DI)(DX*1)
-	VMOVUPD      Z1, 64(DI)(DX*1)
-	VMOVUPD      Z2, 128(DI)(DX*1)
-	VMOVUPD      Z3, 192(DI)(DX*1)
-	VMOVUPD      Z4, 256(DI)(DX*1)
-	VMOVUPD      Z5, 320(DI)(DX*1)
-	VMOVUPD      Z6, 384(DI)(DX*1)
-	ADDQ         $0x000001c0, DX
-	MOVQ         $0x00000007, DI
-	IMULQ        BX, DI
-	ADDQ         DI, SI
-	SUBQ         $0x00000038, CX
-	CMPQ         CX, $0x00000038
-	JGE          loop10
 
-done11:
+end24:
+	VMOVUPD Z0, (DI)(DX*1)
+	VMOVUPD Z1, 64(DI)(DX*1)
+	VMOVUPD Z2, 128(DI)(DX*1)
+	VMOVUPD Z3, 192(DI)(DX*1)
+	VMOVUPD Z4, 256(DI)(DX*1)
+	VMOVUPD Z5, 320(DI)(DX*1)
+	VMOVUPD Z6, 384(DI)(DX*1)
+	ADDQ    $0x000001c0, DX
+	MOVQ    $0x00000007, DI
+	IMULQ   BX, DI
+	ADDQ    DI, SI
+	SUBQ    $0x00000038, CX
+	CMPQ    CX, $0x00000038
+	JGE     loop14
+
+done15:
 	CMPQ CX, $0x00000030
-	JL   done20
+	JL   done26
 
-loop19:
+loop25:
 	CMPQ    72(AX), $0x00
-	JE      zero21
+	JE      zero27
 	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	VMOVUPD 64(DI)(DX*1), Z1
@@ -7469,9 +7919,9 @@ loop19:
 	VMULPD  192(DI)(DX*1), Z3, Z3
 	VMULPD  256(DI)(DX*1), Z4, Z4
 	VMULPD  320(DI)(DX*1), Z5, Z5
-	JMP     end22
+	JMP     end28
 
-zero21:
+zero27:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7479,7 +7929,7 @@ zero21:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 
-end22:
+end28:
 	MOVQ 88(AX), DI
 	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
@@ -7487,7 +7937,7 @@ end22:
 	LEAQ (SI)(BX*4), R11
 	MOVQ 16(AX), R12
 
-repeat23:
+repeat29:
 	VBROADCASTSD (R8), Z6
 	MOVWQZX      (R10), R13
 	VFMADD231PD  (DI)(R13*1), Z6, Z0
@@ -7505,11 +7955,11 @@ repeat23:
 	ADDQ         $0x00000002, R10
 	ADDQ         $0x00000002, R11
 	DECQ         R12
-	JG           repeat23
+	JG           repeat29
 	MOVQ         32(AX), DI
 	ANDQ         $0x01, DI
 	CMPQ         DI, $0x00
-	JE           zero24
+	JE           zero30
 	MOVQ         120(AX), DI
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z6
@@ -7598,9 +8048,9 @@ repeat23:
 	VMAXPD       Z10, Z8, Z10
 	VMOVUPD      Z10, 320(R9)(DX*1)
 	VADDPD       Z10, Z5, Z5
-	JMP          end25
+	JMP          end31
 
-zero24:
+zero30:
 	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z6
 	VBROADCASTSD 8(DI), Z7
@@ -7659,9 +8109,9 @@ zero24:
 	VMOVUPD      Z8, 320(R9)(DX*1)
 	VADDPD       Z8, Z5, Z5
 
-end25:
+end31:
 	CMPQ         128(AX), $0x00
-	JE           zero26
+	JE           zero32
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
 	VBROADCASTSD 16(DI), Z6
@@ -7692,7 +8142,7 @@ end25:
 	VMOVUPD      Z7, 320(DI)(DX*1)
 	VADDPD       Z7, Z5, Z5
 
-zero26:
+zero32:
 	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z6
 	VMULPD       Z6, Z0, Z0
@@ -7702,6 +8152,52 @@ zero26:
 	VMULPD       Z6, Z4, Z4
 	VMULPD       Z6, Z5, Z5
 	MOVQ         112(AX), DI
+	CMPQ         120(AX), $0x00
+	JE           soft34
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z6
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z7
+	VCMPPD       $0x12, Z7, Z0, K1
+	VCMPPD       $0x1d, Z6, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z7, Z1, K2
+	VCMPPD       $0x1d, Z6, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z7, Z2, K2
+	VCMPPD       $0x1d, Z6, Z2, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z7, Z3, K2
+	VCMPPD       $0x1d, Z6, Z3, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z7, Z4, K2
+	VCMPPD       $0x1d, Z6, Z4, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z7, Z5, K2
+	VCMPPD       $0x1d, Z6, Z5, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R8
+	CMPQ         R8, $0x000000ff
+	JL           soft34
+	VBROADCASTSD ·tanhConstants+0(SB), Z6
+	VCMPPD       $0x12, Z7, Z0, K1
+	VMOVAPD.Z    Z6, K1, Z0
+	VCMPPD       $0x12, Z7, Z1, K1
+	VMOVAPD.Z    Z6, K1, Z1
+	VCMPPD       $0x12, Z7, Z2, K1
+	VMOVAPD.Z    Z6, K1, Z2
+	VCMPPD       $0x12, Z7, Z3, K1
+	VMOVAPD.Z    Z6, K1, Z3
+	VCMPPD       $0x12, Z7, Z4, K1
+	VMOVAPD.Z    Z6, K1, Z4
+	VCMPPD       $0x12, Z7, Z5, K1
+	VMOVAPD.Z    Z6, K1, Z5
+	JMP          end35
+
+soft34:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z6
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z7
 	VCMPPD       $0x19, Z6, Z0, K1
@@ -7812,27 +8308,29 @@ zero26:
 	VDIVPD.Z     Z9, Z3, K4, Z3
 	VDIVPD.Z     Z10, Z4, K5, Z4
 	VDIVPD.Z     Z11, Z5, K6, Z5
-	VMOVUPD      Z0, (DI)(DX*1)
-	VMOVUPD      Z1, 64(DI)(DX*1)
-	VMOVUPD      Z2, 128(DI)(DX*1)
-	VMOVUPD      Z3, 192(DI)(DX*1)
-	VMOVUPD      Z4, 256(DI)(DX*1)
-	VMOVUPD      Z5, 320(DI)(DX*1)
-	ADDQ         $0x00000180, DX
-	MOVQ         $0x00000006, DI
-	IMULQ        BX, DI
-	ADDQ         DI, SI
-	SUBQ         $0x00000030, CX
-	CMPQ         CX, $0x00000030
-	JGE          loop19
 
-done20:
+end35:
+	VMOVUPD Z0, (DI)(DX*1)
+	VMOVUPD Z1, 64(DI)(DX*1)
+	VMOVUPD Z2, 128(DI)(DX*1)
+	VMOVUPD Z3, 192(DI)(DX*1)
+	VMOVUPD Z4, 256(DI)(DX*1)
+	VMOVUPD Z5, 320(DI)(DX*1)
+	ADDQ    $0x00000180, DX
+	MOVQ    $0x00000006, DI
+	IMULQ   BX, DI
+	ADDQ    DI, SI
+	SUBQ    $0x00000030, CX
+	CMPQ    CX, $0x00000030
+	JGE     loop25
+
+done26:
 	CMPQ CX, $0x00000028
-	JL   done29
+	JL   done37
 
-loop28:
+loop36:
 	CMPQ    72(AX), $0x00
-	JE      zero30
+	JE      zero38
 	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	VMOVUPD 64(DI)(DX*1), Z1
@@ -7845,16 +8343,16 @@ loop28:
 	VMULPD  128(DI)(DX*1), Z2, Z2
 	VMULPD  192(DI)(DX*1), Z3, Z3
 	VMULPD  256(DI)(DX*1), Z4, Z4
-	JMP     end31
+	JMP     end39
 
-zero30:
+zero38:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 
-end31:
+end39:
 	MOVQ 88(AX), DI
 	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
@@ -7862,7 +8360,7 @@ end31:
 	LEAQ (SI)(BX*4), R11
 	MOVQ 16(AX), R12
 
-repeat32:
+repeat40:
 	VBROADCASTSD (R8), Z5
 	MOVWQZX      (R10), R13
 	VFMADD231PD  (DI)(R13*1), Z5, Z0
@@ -7878,11 +8376,11 @@ repeat32:
 	ADDQ         $0x00000002, R10
 	ADDQ         $0x00000002, R11
 	DECQ         R12
-	JG           repeat32
+	JG           repeat40
 	MOVQ         32(AX), DI
 	ANDQ         $0x01, DI
 	CMPQ         DI, $0x00
-	JE           zero33
+	JE           zero41
 	MOVQ         120(AX), DI
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z5
@@ -7959,9 +8457,9 @@ repeat32:
 	VMAXPD       Z9, Z7, Z9
 	VMOVUPD      Z9, 256(R9)(DX*1)
 	VADDPD       Z9, Z4, Z4
-	JMP          end34
+	JMP          end42
 
-zero33:
+zero41:
 	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z5
 	VBROADCASTSD 8(DI), Z6
@@ -8012,9 +8510,9 @@ zero33:
 	VMOVUPD      Z7, 256(R9)(DX*1)
 	VADDPD       Z7, Z4, Z4
 
-end34:
+end42:
 	CMPQ         128(AX), $0x00
-	JE           zero35
+	JE           zero43
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
 	VBROADCASTSD 16(DI), Z5
@@ -8041,7 +8539,7 @@ end34:
 	VMOVUPD      Z6, 256(DI)(DX*1)
 	VADDPD       Z6, Z4, Z4
 
-zero35:
+zero43:
 	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z5
 	VMULPD       Z5, Z0, Z0
@@ -8050,6 +8548,46 @@ zero35:
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z4, Z4
 	MOVQ         112(AX), DI
+	CMPQ         120(AX), $0x00
+	JE           soft45
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z5
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z6
+	VCMPPD       $0x12, Z6, Z0, K1
+	VCMPPD       $0x1d, Z5, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z6, Z1, K2
+	VCMPPD       $0x1d, Z5, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z6, Z2, K2
+	VCMPPD       $0x1d, Z5, Z2, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z6, Z3, K2
+	VCMPPD       $0x1d, Z5, Z3, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z6, Z4, K2
+	VCMPPD       $0x1d, Z5, Z4, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R8
+	CMPQ         R8, $0x000000ff
+	JL           soft45
+	VBROADCASTSD ·tanhConstants+0(SB), Z5
+	VCMPPD       $0x12, Z6, Z0, K1
+	VMOVAPD.Z    Z5, K1, Z0
+	VCMPPD       $0x12, Z6, Z1, K1
+	VMOVAPD.Z    Z5, K1, Z1
+	VCMPPD       $0x12, Z6, Z2, K1
+	VMOVAPD.Z    Z5, K1, Z2
+	VCMPPD       $0x12, Z6, Z3, K1
+	VMOVAPD.Z    Z5, K1, Z3
+	VCMPPD       $0x12, Z6, Z4, K1
+	VMOVAPD.Z    Z5, K1, Z4
+	JMP          end46
+
+soft45:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z5
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z6
 	VCMPPD       $0x19, Z5, Z0, K1
@@ -8143,26 +8681,28 @@ zero35:
 	VDIVPD.Z     Z7, Z2, K3, Z2
 	VDIVPD.Z     Z8, Z3, K4, Z3
 	VDIVPD.Z     Z9, Z4, K5, Z4
-	VMOVUPD      Z0, (DI)(DX*1)
-	VMOVUPD      Z1, 64(DI)(DX*1)
-	VMOVUPD      Z2, 128(DI)(DX*1)
-	VMOVUPD      Z3, 192(DI)(DX*1)
-	VMOVUPD      Z4, 256(DI)(DX*1)
-	ADDQ         $0x00000140, DX
-	MOVQ         $0x00000005, DI
-	IMULQ        BX, DI
-	ADDQ         DI, SI
-	SUBQ         $0x00000028, CX
-	CMPQ         CX, $0x00000028
-	JGE          loop28
 
-done29:
+end46:
+	VMOVUPD Z0, (DI)(DX*1)
+	VMOVUPD Z1, 64(DI)(DX*1)
+	VMOVUPD Z2, 128(DI)(DX*1)
+	VMOVUPD Z3, 192(DI)(DX*1)
+	VMOVUPD Z4, 256(DI)(DX*1)
+	ADDQ    $0x00000140, DX
+	MOVQ    $0x00000005, DI
+	IMULQ   BX, DI
+	ADDQ    DI, SI
+	SUBQ    $0x00000028, CX
+	CMPQ    CX, $0x00000028
+	JGE     loop36
+
+done37:
 	CMPQ CX, $0x00000020
-	JL   done38
+	JL   done48
 
-loop37:
+loop47:
 	CMPQ    72(AX), $0x00
-	JE      zero39
+	JE      zero49
 	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	VMOVUPD 64(DI)(DX*1), Z1
@@ -8173,22 +8713,22 @@ loop37:
 	VMULPD  64(DI)(DX*1), Z1, Z1
 	VMULPD  128(DI)(DX*1), Z2, Z2
 	VMULPD  192(DI)(DX*1), Z3, Z3
-	JMP     end40
+	JMP     end50
 
-zero39:
+zero49:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 
-end40:
+end50:
 	MOVQ 88(AX), DI
 	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R10
 	MOVQ 16(AX), R11
 
-repeat41:
+repeat51:
 	VBROADCASTSD (R8), Z4
 	MOVWQZX      (R10), R12
 	VFMADD231PD  (DI)(R12*1), Z4, Z0
@@ -8201,11 +8741,11 @@ repeat41:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000002, R10
 	DECQ         R11
-	JG           repeat41
+	JG           repeat51
 	MOVQ         32(AX), DI
 	ANDQ         $0x01, DI
 	CMPQ         DI, $0x00
-	JE           zero42
+	JE           zero52
 	MOVQ         120(AX), DI
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z4
@@ -8270,9 +8810,9 @@ repeat41:
 	VMAXPD       Z8, Z6, Z8
 	VMOVUPD      Z8, 192(R9)(DX*1)
 	VADDPD       Z8, Z3, Z3
-	JMP          end43
+	JMP          end53
 
-zero42:
+zero52:
 	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z4
 	VBROADCASTSD 8(DI), Z5
@@ -8315,9 +8855,9 @@ zero42:
 	VMOVUPD      Z6, 192(R9)(DX*1)
 	VADDPD       Z6, Z3, Z3
 
-end43:
+end53:
 	CMPQ         128(AX), $0x00
-	JE           zero44
+	JE           zero54
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
 	VBROADCASTSD 16(DI), Z4
@@ -8340,7 +8880,7 @@ end43:
 	VMOVUPD      Z5, 192(DI)(DX*1)
 	VADDPD       Z5, Z3, Z3
 
-zero44:
+zero54:
 	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z4
 	VMULPD       Z4, Z0, Z0
@@ -8348,6 +8888,40 @@ zero44:
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
 	MOVQ         112(AX), DI
+	CMPQ         120(AX), $0x00
+	JE           soft56
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z5
+	VCMPPD       $0x12, Z5, Z0, K1
+	VCMPPD       $0x1d, Z4, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z5, Z1, K2
+	VCMPPD       $0x1d, Z4, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z5, Z2, K2
+	VCMPPD       $0x1d, Z4, Z2, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z5, Z3, K2
+	VCMPPD       $0x1d, Z4, Z3, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R8
+	CMPQ         R8, $0x000000ff
+	JL           soft56
+	VBROADCASTSD ·tanhConstants+0(SB), Z4
+	VCMPPD       $0x12, Z5, Z0, K1
+	VMOVAPD.Z    Z4, K1, Z0
+	VCMPPD       $0x12, Z5, Z1, K1
+	VMOVAPD.Z    Z4, K1, Z1
+	VCMPPD       $0x12, Z5, Z2, K1
+	VMOVAPD.Z    Z4, K1, Z2
+	VCMPPD       $0x12, Z5, Z3, K1
+	VMOVAPD.Z    Z4, K1, Z3
+	JMP          end57
+
+soft56:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z5
 	VCMPPD       $0x19, Z4, Z0, K1
@@ -8424,25 +8998,27 @@ zero44:
 	VDIVPD.Z     Z5, Z1, K2, Z1
 	VDIVPD.Z     Z6, Z2, K3, Z2
 	VDIVPD.Z     Z7, Z3, K4, Z3
-	VMOVUPD      Z0, (DI)(DX*1)
-	VMOVUPD      Z1, 64(DI)(DX*1)
-	VMOVUPD      Z2, 128(DI)(DX*1)
-	VMOVUPD      Z3, 192(DI)(DX*1)
-	ADDQ         $0x00000100, DX
-	MOVQ         $0x00000004, DI
-	IMULQ        BX, DI
-	ADDQ         DI, SI
-	SUBQ         $0x00000020, CX
-	CMPQ         CX, $0x00000020
-	JGE          loop37
 
-done38:
+end57:
+	VMOVUPD Z0, (DI)(DX*1)
+	VMOVUPD Z1, 64(DI)(DX*1)
+	VMOVUPD Z2, 128(DI)(DX*1)
+	VMOVUPD Z3, 192(DI)(DX*1)
+	ADDQ    $0x00000100, DX
+	MOVQ    $0x00000004, DI
+	IMULQ   BX, DI
+	ADDQ    DI, SI
+	SUBQ    $0x00000020, CX
+	CMPQ    CX, $0x00000020
+	JGE     loop47
+
+done48:
 	CMPQ CX, $0x00000018
-	JL   done47
+	JL   done59
 
-loop46:
+loop58:
 	CMPQ    72(AX), $0x00
-	JE      zero48
+	JE      zero60
 	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	VMOVUPD 64(DI)(DX*1), Z1
@@ -8451,21 +9027,21 @@ loop46:
 	VMULPD  (DI)(DX*1), Z0, Z0
 	VMULPD  64(DI)(DX*1), Z1, Z1
 	VMULPD  128(DI)(DX*1), Z2, Z2
-	JMP     end49
+	JMP     end61
 
-zero48:
+zero60:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 
-end49:
+end61:
 	MOVQ 88(AX), DI
 	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R9
 	MOVQ 16(AX), R10
 
-repeat50:
+repeat62:
 	VBROADCASTSD (R8), Z3
 	MOVWQZX      (R9), R11
 	VFMADD231PD  (DI)(R11*1), Z3, Z0
@@ -8476,11 +9052,11 @@ repeat50:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000002, R9
 	DECQ         R10
-	JG           repeat50
+	JG           repeat62
 	MOVQ         32(AX), DI
 	ANDQ         $0x01, DI
 	CMPQ         DI, $0x00
-	JE           zero51
+	JE           zero63
 	MOVQ         120(AX), DI
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z3
@@ -8533,9 +9109,9 @@ repeat50:
 	VMAXPD       Z7, Z5, Z7
 	VMOVUPD      Z7, 128(R9)(DX*1)
 	VADDPD       Z7, Z2, Z2
-	JMP          end52
+	JMP          end64
 
-zero51:
+zero63:
 	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z3
 	VBROADCASTSD 8(DI), Z4
@@ -8570,9 +9146,9 @@ zero51:
 	VMOVUPD      Z5, 128(R9)(DX*1)
 	VADDPD       Z5, Z2, Z2
 
-end52:
+end64:
 	CMPQ         128(AX), $0x00
-	JE           zero53
+	JE           zero65
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
 	VBROADCASTSD 16(DI), Z3
@@ -8591,13 +9167,41 @@ end52:
 	VMOVUPD      Z4, 128(DI)(DX*1)
 	VADDPD       Z4, Z2, Z2
 
-zero53:
+zero65:
 	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z3
 	VMULPD       Z3, Z0, Z0
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
 	MOVQ         112(AX), DI
+	CMPQ         120(AX), $0x00
+	JE           soft67
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z3
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z4
+	VCMPPD       $0x12, Z4, Z0, K1
+	VCMPPD       $0x1d, Z3, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z4, Z1, K2
+	VCMPPD       $0x1d, Z3, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x12, Z4, Z2, K2
+	VCMPPD       $0x1d, Z3, Z2, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R8
+	CMPQ         R8, $0x000000ff
+	JL           soft67
+	VBROADCASTSD ·tanhConstants+0(SB), Z3
+	VCMPPD       $0x12, Z4, Z0, K1
+	VMOVAPD.Z    Z3, K1, Z0
+	VCMPPD       $0x12, Z4, Z1, K1
+	VMOVAPD.Z    Z3, K1, Z1
+	VCMPPD       $0x12, Z4, Z2, K1
+	VMOVAPD.Z    Z3, K1, Z2
+	JMP          end68
+
+soft67:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z3
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z4
 	VCMPPD       $0x19, Z3, Z0, K1
@@ -8657,44 +9261,46 @@ zero53:
 	VDIVPD.Z     Z3, Z0, K1, Z0
 	VDIVPD.Z     Z4, Z1, K2, Z1
 	VDIVPD.Z     Z5, Z2, K3, Z2
-	VMOVUPD      Z0, (DI)(DX*1)
-	VMOVUPD      Z1, 64(DI)(DX*1)
-	VMOVUPD      Z2, 128(DI)(DX*1)
-	ADDQ         $0x000000c0, DX
-	MOVQ         $0x00000003, DI
-	IMULQ        BX, DI
-	ADDQ         DI, SI
-	SUBQ         $0x00000018, CX
-	CMPQ         CX, $0x00000018
-	JGE          loop46
 
-done47:
+end68:
+	VMOVUPD Z0, (DI)(DX*1)
+	VMOVUPD Z1, 64(DI)(DX*1)
+	VMOVUPD Z2, 128(DI)(DX*1)
+	ADDQ    $0x000000c0, DX
+	MOVQ    $0x00000003, DI
+	IMULQ   BX, DI
+	ADDQ    DI, SI
+	SUBQ    $0x00000018, CX
+	CMPQ    CX, $0x00000018
+	JGE     loop58
+
+done59:
 	CMPQ CX, $0x00000010
-	JL   done56
+	JL   done70
 
-loop55:
+loop69:
 	CMPQ    72(AX), $0x00
-	JE      zero57
+	JE      zero71
 	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	VMOVUPD 64(DI)(DX*1), Z1
 	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Z0, Z0
 	VMULPD  64(DI)(DX*1), Z1, Z1
-	JMP     end58
+	JMP     end72
 
-zero57:
+zero71:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 
-end58:
+end72:
 	MOVQ 88(AX), DI
 	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R9
 	MOVQ 16(AX), R10
 
-repeat59:
+repeat73:
 	VBROADCASTSD (R8), Z2
 	MOVWQZX      (R9), R11
 	VFMADD231PD  (DI)(R11*1), Z2, Z0
@@ -8703,11 +9309,11 @@ repeat59:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000002, R9
 	DECQ         R10
-	JG           repeat59
+	JG           repeat73
 	MOVQ         32(AX), DI
 	ANDQ         $0x01, DI
 	CMPQ         DI, $0x00
-	JE           zero60
+	JE           zero74
 	MOVQ         120(AX), DI
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z2
@@ -8748,9 +9354,9 @@ repeat59:
 	VMAXPD       Z6, Z4, Z6
 	VMOVUPD      Z6, 64(R9)(DX*1)
 	VADDPD       Z6, Z1, Z1
-	JMP          end61
+	JMP          end75
 
-zero60:
+zero74:
 	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z2
 	VBROADCASTSD 8(DI), Z3
@@ -8777,9 +9383,9 @@ zero60:
 	VMOVUPD      Z4, 64(R9)(DX*1)
 	VADDPD       Z4, Z1, Z1
 
-end61:
+end75:
 	CMPQ         128(AX), $0x00
-	JE           zero62
+	JE           zero76
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
 	VBROADCASTSD 16(DI), Z2
@@ -8794,12 +9400,34 @@ end61:
 	VMOVUPD      Z3, 64(DI)(DX*1)
 	VADDPD       Z3, Z1, Z1
 
-zero62:
+zero76:
 	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
 	MOVQ         112(AX), DI
+	CMPQ         120(AX), $0x00
+	JE           soft78
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z2
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z3
+	VCMPPD       $0x12, Z3, Z0, K1
+	VCMPPD       $0x1d, Z2, Z0, K2
+	KORB         K2, K1, K1
+	VCMPPD       $0x12, Z3, Z1, K2
+	VCMPPD       $0x1d, Z2, Z1, K3
+	KORB         K3, K2, K2
+	KANDB        K2, K1, K1
+	KMOVB        K1, R8
+	CMPQ         R8, $0x000000ff
+	JL           soft78
+	VBROADCASTSD ·tanhConstants+0(SB), Z2
+	VCMPPD       $0x12, Z3, Z0, K1
+	VMOVAPD.Z    Z2, K1, Z0
+	VCMPPD       $0x12, Z3, Z1, K1
+	VMOVAPD.Z    Z2, K1, Z1
+	JMP          end79
+
+soft78:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z2
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z3
 	VCMPPD       $0x19, Z2, Z0, K1
@@ -8842,51 +9470,53 @@ zero62:
 	VFMADD213PD  Z1, Z4, Z3
 	VDIVPD.Z     Z2, Z0, K1, Z0
 	VDIVPD.Z     Z3, Z1, K2, Z1
-	VMOVUPD      Z0, (DI)(DX*1)
-	VMOVUPD      Z1, 64(DI)(DX*1)
-	ADDQ         $0x00000080, DX
-	MOVQ         $0x00000002, DI
-	IMULQ        BX, DI
-	ADDQ         DI, SI
-	SUBQ         $0x00000010, CX
-	CMPQ         CX, $0x00000010
-	JGE          loop55
 
-done56:
+end79:
+	VMOVUPD Z0, (DI)(DX*1)
+	VMOVUPD Z1, 64(DI)(DX*1)
+	ADDQ    $0x00000080, DX
+	MOVQ    $0x00000002, DI
+	IMULQ   BX, DI
+	ADDQ    DI, SI
+	SUBQ    $0x00000010, CX
+	CMPQ    CX, $0x00000010
+	JGE     loop69
+
+done70:
 	CMPQ CX, $0x00000008
-	JL   done65
+	JL   done81
 
-loop64:
+loop80:
 	CMPQ    72(AX), $0x00
-	JE      zero66
+	JE      zero82
 	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Z0
 	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Z0, Z0
-	JMP     end67
+	JMP     end83
 
-zero66:
+zero82:
 	VXORPD Z0, Z0, Z0
 
-end67:
+end83:
 	MOVQ 88(AX), DI
 	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R9
 	MOVQ 16(AX), R10
 
-repeat68:
+repeat84:
 	VBROADCASTSD (R8), Z1
 	MOVWQZX      (R9), R11
 	VFMADD231PD  (DI)(R11*1), Z1, Z0
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000002, R9
 	DECQ         R10
-	JG           repeat68
+	JG           repeat84
 	MOVQ         32(AX), DI
 	ANDQ         $0x01, DI
 	CMPQ         DI, $0x00
-	JE           zero69
+	JE           zero85
 	MOVQ         120(AX), DI
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Z1
@@ -8915,9 +9545,9 @@ repeat68:
 	VMAXPD       Z5, Z3, Z5
 	VMOVUPD      Z5, (R9)(DX*1)
 	VADDPD       Z5, Z0, Z0
-	JMP          end70
+	JMP          end86
 
-zero69:
+zero85:
 	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Z1
 	VBROADCASTSD 8(DI), Z2
@@ -8936,9 +9566,9 @@ zero69:
 	VMOVUPD      Z3, (R9)(DX*1)
 	VADDPD       Z3, Z0, Z0
 
-end70:
+end86:
 	CMPQ         128(AX), $0x00
-	JE           zero71
+	JE           zero87
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
 	VBROADCASTSD 16(DI), Z1
@@ -8949,11 +9579,27 @@ end70:
 	VMOVUPD      Z2, (DI)(DX*1)
 	VADDPD       Z2, Z0, Z0
 
-zero71:
+zero87:
 	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Z1
 	VMULPD       Z1, Z0, Z0
 	MOVQ         112(AX), DI
+	CMPQ         120(AX), $0x00
+	JE           soft89
+	VBROADCASTSD ·sigmoidConstants+0(SB), Z1
+	VBROADCASTSD ·sigmoidConstants+8(SB), Z2
+	VCMPPD       $0x12, Z2, Z0, K1
+	VCMPPD       $0x1d, Z1, Z0, K2
+	KORB         K2, K1, K1
+	KMOVB        K1, R8
+	CMPQ         R8, $0x000000ff
+	JL           soft89
+	VBROADCASTSD ·tanhConstants+0(SB), Z1
+	VCMPPD       $0x12, Z2, Z0, K1
+	VMOVAPD.Z    Z1, K1, Z0
+	JMP          end90
+
+soft89:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Z1
 	VBROADCASTSD ·sigmoidConstants+8(SB), Z2
 	VCMPPD       $0x19, Z1, Z0, K1
@@ -8979,16 +9625,18 @@ zero71:
 	VSUBPD       Z0, Z2, Z0
 	VFMADD213PD  Z0, Z3, Z1
 	VDIVPD.Z     Z1, Z0, K1, Z0
-	VMOVUPD      Z0, (DI)(DX*1)
-	ADDQ         $0x00000040, DX
-	MOVQ         $0x00000001, DI
-	IMULQ        BX, DI
-	ADDQ         DI, SI
-	SUBQ         $0x00000008, CX
-	CMPQ         CX, $0x00000008
-	JGE          loop64
 
-done65:
+end90:
+	VMOVUPD Z0, (DI)(DX*1)
+	ADDQ    $0x00000040, DX
+	MOVQ    $0x00000001, DI
+	IMULQ   BX, DI
+	ADDQ    DI, SI
+	SUBQ    $0x00000008, CX
+	CMPQ    CX, $0x00000008
+	JGE     loop80
+
+done81:
 	VZEROUPPER
 	RET
 
@@ -15882,6 +16530,40 @@ zero9:
 	VMOVUPD      Y5, 160(R8)(BX*1)
 	VMOVUPD      Y6, 192(R8)(BX*1)
 	VMOVUPD      Y7, 224(R8)(BX*1)
+	CMPQ         120(AX), $0x00
+	JE           soft11
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VCMPPD       $0x12, Y5, Y0, Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VORPD        Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y1, Y7
+	VCMPPD       $0x1d, Y4, Y1, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y2, Y7
+	VCMPPD       $0x1d, Y4, Y2, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y3, Y7
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VORPD        Y4, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVMSKPD    Y6, R9
+	CMPQ         R9, $0x0000000f
+	JL           soft11
+	VBROADCASTSD ·tanhConstants+0(SB), Y4
+	VCMPPD       $0x12, Y5, Y0, Y0
+	VANDPD       Y4, Y0, Y0
+	VCMPPD       $0x12, Y5, Y1, Y1
+	VANDPD       Y4, Y1, Y1
+	VCMPPD       $0x12, Y5, Y2, Y2
+	VANDPD       Y4, Y2, Y2
+	VCMPPD       $0x12, Y5, Y3, Y3
+	VANDPD       Y4, Y3, Y3
+	JMP          end12
+
+soft11:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
@@ -15963,6 +16645,8 @@ zero9:
 	VDIVPD       Y5, Y1, Y1
 	VDIVPD       Y6, Y2, Y2
 	VDIVPD       Y7, Y3, Y3
+
+end12:
 	VMOVUPD      Y0, (R8)(BX*1)
 	VMOVUPD      Y1, 32(R8)(BX*1)
 	VMOVUPD      Y2, 64(R8)(BX*1)
@@ -15971,6 +16655,40 @@ zero9:
 	VMOVUPD      160(R8)(BX*1), Y1
 	VMOVUPD      192(R8)(BX*1), Y2
 	VMOVUPD      224(R8)(BX*1), Y3
+	CMPQ         120(AX), $0x00
+	JE           soft13
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VCMPPD       $0x12, Y5, Y0, Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VORPD        Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y1, Y7
+	VCMPPD       $0x1d, Y4, Y1, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y2, Y7
+	VCMPPD       $0x1d, Y4, Y2, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y3, Y7
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VORPD        Y4, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVMSKPD    Y6, R9
+	CMPQ         R9, $0x0000000f
+	JL           soft13
+	VBROADCASTSD ·tanhConstants+0(SB), Y4
+	VCMPPD       $0x12, Y5, Y0, Y0
+	VANDPD       Y4, Y0, Y0
+	VCMPPD       $0x12, Y5, Y1, Y1
+	VANDPD       Y4, Y1, Y1
+	VCMPPD       $0x12, Y5, Y2, Y2
+	VANDPD       Y4, Y2, Y2
+	VCMPPD       $0x12, Y5, Y3, Y3
+	VANDPD       Y4, Y3, Y3
+	JMP          end14
+
+soft13:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
@@ -16052,25 +16770,27 @@ zero9:
 	VDIVPD       Y5, Y1, Y1
 	VDIVPD       Y6, Y2, Y2
 	VDIVPD       Y7, Y3, Y3
-	VMOVUPD      Y0, 128(R8)(BX*1)
-	VMOVUPD      Y1, 160(R8)(BX*1)
-	VMOVUPD      Y2, 192(R8)(BX*1)
-	VMOVUPD      Y3, 224(R8)(BX*1)
-	ADDQ         $0x00000100, BX
-	MOVQ         $0x00000004, R8
-	IMULQ        SI, R8
-	ADDQ         R8, DI
-	SUBQ         $0x00000020, DX
-	CMPQ         DX, $0x00000020
-	JGE          loop2
+
+end14:
+	VMOVUPD Y0, 128(R8)(BX*1)
+	VMOVUPD Y1, 160(R8)(BX*1)
+	VMOVUPD Y2, 192(R8)(BX*1)
+	VMOVUPD Y3, 224(R8)(BX*1)
+	ADDQ    $0x00000100, BX
+	MOVQ    $0x00000004, R8
+	IMULQ   SI, R8
+	ADDQ    R8, DI
+	SUBQ    $0x00000020, DX
+	CMPQ    DX, $0x00000020
+	JGE     loop2
 
 done3:
 	CMPQ DX, $0x00000018
-	JL   done12
+	JL   done16
 
-loop11:
+loop15:
 	CMPQ    72(AX), $0x00
-	JE      zero13
+	JE      zero17
 	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Y0
 	VMOVUPD 32(R8)(BX*1), Y1
@@ -16085,9 +16805,9 @@ loop11:
 	VMULPD  96(R8)(BX*1), Y3, Y3
 	VMULPD  128(R8)(BX*1), Y4, Y4
 	VMULPD  160(R8)(BX*1), Y5, Y5
-	JMP     end14
+	JMP     end18
 
-zero13:
+zero17:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -16095,13 +16815,13 @@ zero13:
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
 
-end14:
+end18:
 	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R9
 	MOVQ 16(AX), R10
 
-repeat15:
+repeat19:
 	VBROADCASTSD (R8), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -16112,11 +16832,11 @@ repeat15:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000040, R9
 	DECQ         R10
-	JG           repeat15
+	JG           repeat19
 	MOVQ         32(AX), R8
 	ANDQ         $0x01, R8
 	CMPQ         R8, $0x00
-	JE           zero16
+	JE           zero20
 	MOVQ         120(AX), R8
 	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Y6
@@ -16205,9 +16925,9 @@ repeat15:
 	VMAXPD       Y10, Y8, Y10
 	VMOVUPD      Y10, 160(R10)(BX*1)
 	VADDPD       Y10, Y5, Y5
-	JMP          end17
+	JMP          end21
 
-zero16:
+zero20:
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y6
 	VBROADCASTSD 8(R8), Y7
@@ -16266,9 +16986,9 @@ zero16:
 	VMOVUPD      Y8, 160(R10)(BX*1)
 	VADDPD       Y8, Y5, Y5
 
-end17:
+end21:
 	CMPQ         128(AX), $0x00
-	JE           zero18
+	JE           zero22
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
 	VBROADCASTSD 16(R8), Y6
@@ -16299,7 +17019,7 @@ end17:
 	VMOVUPD      Y7, 160(R8)(BX*1)
 	VADDPD       Y7, Y5, Y5
 
-zero18:
+zero22:
 	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -16311,6 +17031,40 @@ zero18:
 	MOVQ         112(AX), R8
 	VMOVUPD      Y4, 128(R8)(BX*1)
 	VMOVUPD      Y5, 160(R8)(BX*1)
+	CMPQ         120(AX), $0x00
+	JE           soft24
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VCMPPD       $0x12, Y5, Y0, Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VORPD        Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y1, Y7
+	VCMPPD       $0x1d, Y4, Y1, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y2, Y7
+	VCMPPD       $0x1d, Y4, Y2, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y3, Y7
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VORPD        Y4, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVMSKPD    Y6, R9
+	CMPQ         R9, $0x0000000f
+	JL           soft24
+	VBROADCASTSD ·tanhConstants+0(SB), Y4
+	VCMPPD       $0x12, Y5, Y0, Y0
+	VANDPD       Y4, Y0, Y0
+	VCMPPD       $0x12, Y5, Y1, Y1
+	VANDPD       Y4, Y1, Y1
+	VCMPPD       $0x12, Y5, Y2, Y2
+	VANDPD       Y4, Y2, Y2
+	VCMPPD       $0x12, Y5, Y3, Y3
+	VANDPD       Y4, Y3, Y3
+	JMP          end25
+
+soft24:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
@@ -16392,12 +17146,36 @@ zero18:
 	VDIVPD       Y5, Y1, Y1
 	VDIVPD       Y6, Y2, Y2
 	VDIVPD       Y7, Y3, Y3
+
+end25:
 	VMOVUPD      Y0, (R8)(BX*1)
 	VMOVUPD      Y1, 32(R8)(BX*1)
 	VMOVUPD      Y2, 64(R8)(BX*1)
 	VMOVUPD      Y3, 96(R8)(BX*1)
 	VMOVUPD      128(R8)(BX*1), Y0
 	VMOVUPD      160(R8)(BX*1), Y1
+	CMPQ         120(AX), $0x00
+	JE           soft26
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y2
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y3
+	VCMPPD       $0x12, Y3, Y0, Y4
+	VCMPPD       $0x1d, Y2, Y0, Y5
+	VORPD        Y5, Y4, Y4
+	VCMPPD       $0x12, Y3, Y1, Y5
+	VCMPPD       $0x1d, Y2, Y1, Y2
+	VORPD        Y2, Y5, Y5
+	VANDPD       Y5, Y4, Y4
+	VMOVMSKPD    Y4, R9
+	CMPQ         R9, $0x0000000f
+	JL           soft26
+	VBROADCASTSD ·tanhConstants+0(SB), Y2
+	VCMPPD       $0x12, Y3, Y0, Y0
+	VANDPD       Y2, Y0, Y0
+	VCMPPD       $0x12, Y3, Y1, Y1
+	VANDPD       Y2, Y1, Y1
+	JMP          end27
+
+soft26:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y2
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y3
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y4
@@ -16443,23 +17221,25 @@ zero18:
 	VFMADD213PD  Y1, Y4, Y3
 	VDIVPD       Y2, Y0, Y0
 	VDIVPD       Y3, Y1, Y1
-	VMOVUPD      Y0, 128(R8)(BX*1)
-	VMOVUPD      Y1, 160(R8)(BX*1)
-	ADDQ         $0x000000c0, BX
-	MOVQ         $0x00000003, R8
-	IMULQ        SI, R8
-	ADDQ         R8, DI
-	SUBQ         $0x00000018, DX
-	CMPQ         DX, $0x00000018
-	JGE          loop11
 
-done12:
+end27:
+	VMOVUPD Y0, 128(R8)(BX*1)
+	VMOVUPD Y1, 160(R8)(BX*1)
+	ADDQ    $0x000000c0, BX
+	MOVQ    $0x00000003, R8
+	IMULQ   SI, R8
+	ADDQ    R8, DI
+	SUBQ    $0x00000018, DX
+	CMPQ    DX, $0x00000018
+	JGE     loop15
+
+done16:
 	CMPQ DX, $0x00000010
-	JL   done21
+	JL   done29
 
-loop20:
+loop28:
 	CMPQ    72(AX), $0x00
-	JE      zero22
+	JE      zero30
 	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Y0
 	VMOVUPD 32(R8)(BX*1), Y1
@@ -16470,21 +17250,21 @@ loop20:
 	VMULPD  32(R8)(BX*1), Y1, Y1
 	VMULPD  64(R8)(BX*1), Y2, Y2
 	VMULPD  96(R8)(BX*1), Y3, Y3
-	JMP     end23
+	JMP     end31
 
-zero22:
+zero30:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 
-end23:
+end31:
 	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R9
 	MOVQ 16(AX), R10
 
-repeat24:
+repeat32:
 	VBROADCASTSD (R8), Y4
 	VFMADD231PD  (R9), Y4, Y0
 	VFMADD231PD  32(R9), Y4, Y1
@@ -16493,11 +17273,11 @@ repeat24:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000040, R9
 	DECQ         R10
-	JG           repeat24
+	JG           repeat32
 	MOVQ         32(AX), R8
 	ANDQ         $0x01, R8
 	CMPQ         R8, $0x00
-	JE           zero25
+	JE           zero33
 	MOVQ         120(AX), R8
 	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Y4
@@ -16562,9 +17342,9 @@ repeat24:
 	VMAXPD       Y8, Y6, Y8
 	VMOVUPD      Y8, 96(R10)(BX*1)
 	VADDPD       Y8, Y3, Y3
-	JMP          end26
+	JMP          end34
 
-zero25:
+zero33:
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y4
 	VBROADCASTSD 8(R8), Y5
@@ -16607,9 +17387,9 @@ zero25:
 	VMOVUPD      Y6, 96(R10)(BX*1)
 	VADDPD       Y6, Y3, Y3
 
-end26:
+end34:
 	CMPQ         128(AX), $0x00
-	JE           zero27
+	JE           zero35
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
 	VBROADCASTSD 16(R8), Y4
@@ -16632,7 +17412,7 @@ end26:
 	VMOVUPD      Y5, 96(R8)(BX*1)
 	VADDPD       Y5, Y3, Y3
 
-zero27:
+zero35:
 	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Y4
 	VMULPD       Y4, Y0, Y0
@@ -16640,6 +17420,40 @@ zero27:
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
 	MOVQ         112(AX), R8
+	CMPQ         120(AX), $0x00
+	JE           soft37
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VCMPPD       $0x12, Y5, Y0, Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VORPD        Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y1, Y7
+	VCMPPD       $0x1d, Y4, Y1, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y2, Y7
+	VCMPPD       $0x1d, Y4, Y2, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y3, Y7
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VORPD        Y4, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVMSKPD    Y6, R9
+	CMPQ         R9, $0x0000000f
+	JL           soft37
+	VBROADCASTSD ·tanhConstants+0(SB), Y4
+	VCMPPD       $0x12, Y5, Y0, Y0
+	VANDPD       Y4, Y0, Y0
+	VCMPPD       $0x12, Y5, Y1, Y1
+	VANDPD       Y4, Y1, Y1
+	VCMPPD       $0x12, Y5, Y2, Y2
+	VANDPD       Y4, Y2, Y2
+	VCMPPD       $0x12, Y5, Y3, Y3
+	VANDPD       Y4, Y3, Y3
+	JMP          end38
+
+soft37:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
@@ -16721,55 +17535,57 @@ zero27:
 	VDIVPD       Y5, Y1, Y1
 	VDIVPD       Y6, Y2, Y2
 	VDIVPD       Y7, Y3, Y3
-	VMOVUPD      Y0, (R8)(BX*1)
-	VMOVUPD      Y1, 32(R8)(BX*1)
-	VMOVUPD      Y2, 64(R8)(BX*1)
-	VMOVUPD      Y3, 96(R8)(BX*1)
-	ADDQ         $0x00000080, BX
-	MOVQ         $0x00000002, R8
-	IMULQ        SI, R8
-	ADDQ         R8, DI
-	SUBQ         $0x00000010, DX
-	CMPQ         DX, $0x00000010
-	JGE          loop20
 
-done21:
+end38:
+	VMOVUPD Y0, (R8)(BX*1)
+	VMOVUPD Y1, 32(R8)(BX*1)
+	VMOVUPD Y2, 64(R8)(BX*1)
+	VMOVUPD Y3, 96(R8)(BX*1)
+	ADDQ    $0x00000080, BX
+	MOVQ    $0x00000002, R8
+	IMULQ   SI, R8
+	ADDQ    R8, DI
+	SUBQ    $0x00000010, DX
+	CMPQ    DX, $0x00000010
+	JGE     loop28
+
+done29:
 	CMPQ DX, $0x00000008
-	JL   done30
+	JL   done40
 
-loop29:
+loop39:
 	CMPQ    72(AX), $0x00
-	JE      zero31
+	JE      zero41
 	MOVQ    72(AX), R8
 	VMOVUPD (R8)(BX*1), Y0
 	VMOVUPD 32(R8)(BX*1), Y1
 	MOVQ    104(AX), R8
 	VMULPD  (R8)(BX*1), Y0, Y0
 	VMULPD  32(R8)(BX*1), Y1, Y1
-	JMP     end32
+	JMP     end42
 
-zero31:
+zero41:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 
-end32:
+end42:
 	MOVQ 96(AX), R8
 	LEAQ (SI)(SI*2), R9
 	MOVQ DI, R9
 	MOVQ 16(AX), R10
 
-repeat33:
+repeat43:
 	VBROADCASTSD (R8), Y2
 	VFMADD231PD  (R9), Y2, Y0
 	VFMADD231PD  32(R9), Y2, Y1
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000040, R9
 	DECQ         R10
-	JG           repeat33
+	JG           repeat43
 	MOVQ         32(AX), R8
 	ANDQ         $0x01, R8
 	CMPQ         R8, $0x00
-	JE           zero34
+	JE           zero44
 	MOVQ         120(AX), R8
 	MOVQ         40(AX), R9
 	VBROADCASTSD (R9), Y2
@@ -16810,9 +17626,9 @@ repeat33:
 	VMAXPD       Y6, Y4, Y6
 	VMOVUPD      Y6, 32(R10)(BX*1)
 	VADDPD       Y6, Y1, Y1
-	JMP          end35
+	JMP          end45
 
-zero34:
+zero44:
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y2
 	VBROADCASTSD 8(R8), Y3
@@ -16839,9 +17655,9 @@ zero34:
 	VMOVUPD      Y4, 32(R10)(BX*1)
 	VADDPD       Y4, Y1, Y1
 
-end35:
+end45:
 	CMPQ         128(AX), $0x00
-	JE           zero36
+	JE           zero46
 	MOVQ         120(AX), R8
 	MOVQ         136(AX), R9
 	VBROADCASTSD 16(R8), Y2
@@ -16856,12 +17672,34 @@ end35:
 	VMOVUPD      Y3, 32(R8)(BX*1)
 	VADDPD       Y3, Y1, Y1
 
-zero36:
+zero46:
 	MOVQ         40(AX), R8
 	VBROADCASTSD 32(R8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	MOVQ         112(AX), R8
+	CMPQ         120(AX), $0x00
+	JE           soft48
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y2
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y3
+	VCMPPD       $0x12, Y3, Y0, Y4
+	VCMPPD       $0x1d, Y2, Y0, Y5
+	VORPD        Y5, Y4, Y4
+	VCMPPD       $0x12, Y3, Y1, Y5
+	VCMPPD       $0x1d, Y2, Y1, Y2
+	VORPD        Y2, Y5, Y5
+	VANDPD       Y5, Y4, Y4
+	VMOVMSKPD    Y4, R9
+	CMPQ         R9, $0x0000000f
+	JL           soft48
+	VBROADCASTSD ·tanhConstants+0(SB), Y2
+	VCMPPD       $0x12, Y3, Y0, Y0
+	VANDPD       Y2, Y0, Y0
+	VCMPPD       $0x12, Y3, Y1, Y1
+	VANDPD       Y2, Y1, Y1
+	JMP          end49
+
+soft48:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y2
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y3
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y4
@@ -16907,19 +17745,21 @@ zero36:
 	VFMADD213PD  Y1, Y4, Y3
 	VDIVPD       Y2, Y0, Y0
 	VDIVPD       Y3, Y1, Y1
-	VMOVUPD      Y0, (R8)(BX*1)
-	VMOVUPD      Y1, 32(R8)(BX*1)
-	ADDQ         $0x00000040, BX
-	MOVQ         $0x00000001, R8
-	IMULQ        SI, R8
-	ADDQ         R8, DI
-	SUBQ         $0x00000008, DX
-	CMPQ         DX, $0x00000008
-	JGE          loop29
 
-done30:
+end49:
+	VMOVUPD Y0, (R8)(BX*1)
+	VMOVUPD Y1, 32(R8)(BX*1)
+	ADDQ    $0x00000040, BX
+	MOVQ    $0x00000001, R8
+	IMULQ   SI, R8
+	ADDQ    R8, DI
+	SUBQ    $0x00000008, DX
+	CMPQ    DX, $0x00000008
+	JGE     loop39
+
+done40:
 	CMPQ 144(AX), $0x00
-	JE   zero38
+	JE   zero50
 	MOVQ 96(AX), DX
 	MOVQ 144(AX), BX
 	MOVQ 8(AX), SI
@@ -16929,9 +17769,9 @@ done30:
 	SHLQ $0x06, R9
 	SHRQ $0x03, SI
 	CMPQ R8, $0x00000006
-	JL   done41
+	JL   done53
 
-loop40:
+loop52:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -16948,7 +17788,7 @@ loop40:
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat42:
+repeat54:
 	VMOVUPD      (R10), Y12
 	VMOVUPD      32(R10), Y13
 	VFMADD231PD  (R11), Y12, Y0
@@ -16966,9 +17806,9 @@ repeat42:
 	ADDQ         $0x00000040, R10
 	ADDQ         R9, R11
 	DECQ         R12
-	JG           repeat42
+	JG           repeat54
 	CMPQ         DX, $0x00
-	JE           zero43
+	JE           zero55
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X1
@@ -17019,7 +17859,7 @@ repeat42:
 	VXORPD       Y11, Y11, Y11
 	ADDQ         $0x00000030, DX
 
-zero43:
+zero55:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -17036,13 +17876,13 @@ zero43:
 	ADDQ    $0x00000180, BX
 	SUBQ    $0x00000006, R8
 	CMPQ    R8, $0x00000006
-	JGE     loop40
+	JGE     loop52
 
-done41:
+done53:
 	CMPQ R8, $0x00000005
-	JL   done46
+	JL   done58
 
-loop45:
+loop57:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -17057,7 +17897,7 @@ loop45:
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat47:
+repeat59:
 	VMOVUPD      (R10), Y10
 	VMOVUPD      32(R10), Y11
 	VFMADD231PD  (R11), Y10, Y0
@@ -17073,9 +17913,9 @@ repeat47:
 	ADDQ         $0x00000040, R10
 	ADDQ         R9, R11
 	DECQ         R12
-	JG           repeat47
+	JG           repeat59
 	CMPQ         DX, $0x00
-	JE           zero48
+	JE           zero60
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X1
@@ -17118,7 +17958,7 @@ repeat47:
 	VXORPD       Y9, Y9, Y9
 	ADDQ         $0x00000028, DX
 
-zero48:
+zero60:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -17133,13 +17973,13 @@ zero48:
 	ADDQ    $0x00000140, BX
 	SUBQ    $0x00000005, R8
 	CMPQ    R8, $0x00000005
-	JGE     loop45
+	JGE     loop57
 
-done46:
+done58:
 	CMPQ R8, $0x00000004
-	JL   done51
+	JL   done63
 
-loop50:
+loop62:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -17152,7 +17992,7 @@ loop50:
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat52:
+repeat64:
 	VMOVUPD      (R10), Y8
 	VMOVUPD      32(R10), Y9
 	VFMADD231PD  (R11), Y8, Y0
@@ -17166,9 +18006,9 @@ repeat52:
 	ADDQ         $0x00000040, R10
 	ADDQ         R9, R11
 	DECQ         R12
-	JG           repeat52
+	JG           repeat64
 	CMPQ         DX, $0x00
-	JE           zero53
+	JE           zero65
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X1
@@ -17203,7 +18043,7 @@ repeat52:
 	VXORPD       Y7, Y7, Y7
 	ADDQ         $0x00000020, DX
 
-zero53:
+zero65:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -17216,13 +18056,13 @@ zero53:
 	ADDQ    $0x00000100, BX
 	SUBQ    $0x00000004, R8
 	CMPQ    R8, $0x00000004
-	JGE     loop50
+	JGE     loop62
 
-done51:
+done63:
 	CMPQ R8, $0x00000003
-	JL   done56
+	JL   done68
 
-loop55:
+loop67:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -17233,7 +18073,7 @@ loop55:
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat57:
+repeat69:
 	VMOVUPD      (R10), Y6
 	VMOVUPD      32(R10), Y7
 	VMULPD       (R11), Y6, Y8
@@ -17251,9 +18091,9 @@ repeat57:
 	ADDQ         $0x00000040, R10
 	ADDQ         R9, R11
 	DECQ         R12
-	JG           repeat57
+	JG           repeat69
 	CMPQ         DX, $0x00
-	JE           zero58
+	JE           zero70
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X1
@@ -17280,7 +18120,7 @@ repeat57:
 	VXORPD       Y5, Y5, Y5
 	ADDQ         $0x00000018, DX
 
-zero58:
+zero70:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -17291,13 +18131,13 @@ zero58:
 	ADDQ    $0x000000c0, BX
 	SUBQ    $0x00000003, R8
 	CMPQ    R8, $0x00000003
-	JGE     loop55
+	JGE     loop67
 
-done56:
+done68:
 	CMPQ R8, $0x00000002
-	JL   done61
+	JL   done73
 
-loop60:
+loop72:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -17306,7 +18146,7 @@ loop60:
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat62:
+repeat74:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMULPD       (R11), Y4, Y6
@@ -17320,9 +18160,9 @@ repeat62:
 	ADDQ         $0x00000040, R10
 	ADDQ         R9, R11
 	DECQ         R12
-	JG           repeat62
+	JG           repeat74
 	CMPQ         DX, $0x00
-	JE           zero63
+	JE           zero75
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X1
@@ -17341,7 +18181,7 @@ repeat62:
 	VXORPD       Y3, Y3, Y3
 	ADDQ         $0x00000010, DX
 
-zero63:
+zero75:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -17350,20 +18190,20 @@ zero63:
 	ADDQ    $0x00000080, BX
 	SUBQ    $0x00000002, R8
 	CMPQ    R8, $0x00000002
-	JGE     loop60
+	JGE     loop72
 
-done61:
+done73:
 	CMPQ R8, $0x00000001
-	JL   done66
+	JL   done78
 
-loop65:
+loop77:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	MOVQ    112(AX), R10
 	MOVQ    BX, R11
 	MOVQ    SI, R12
 
-repeat67:
+repeat79:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMULPD       (R11), Y2, Y2
@@ -17373,9 +18213,9 @@ repeat67:
 	ADDQ         $0x00000040, R10
 	ADDQ         R9, R11
 	DECQ         R12
-	JG           repeat67
+	JG           repeat79
 	CMPQ         DX, $0x00
-	JE           zero68
+	JE           zero80
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X1
@@ -17386,17 +18226,17 @@ repeat67:
 	VXORPD       Y1, Y1, Y1
 	ADDQ         $0x00000008, DX
 
-zero68:
+zero80:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	ADDQ    $0x00000040, DI
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, R8
 	CMPQ    R8, $0x00000001
-	JGE     loop65
+	JGE     loop77
 
-done66:
-zero38:
+done78:
+zero50:
 	MOVQ 32(AX), DX
 	SHRQ $0x01, DX
 	MOVQ DX, 32(AX)
@@ -18677,6 +19517,40 @@ zero8:
 	VMOVUPD      Y5, 160(DI)(DX*1)
 	VMOVUPD      Y6, 192(DI)(DX*1)
 	VMOVUPD      Y7, 224(DI)(DX*1)
+	CMPQ         120(AX), $0x00
+	JE           soft10
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VCMPPD       $0x12, Y5, Y0, Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VORPD        Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y1, Y7
+	VCMPPD       $0x1d, Y4, Y1, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y2, Y7
+	VCMPPD       $0x1d, Y4, Y2, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y3, Y7
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VORPD        Y4, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVMSKPD    Y6, R8
+	CMPQ         R8, $0x0000000f
+	JL           soft10
+	VBROADCASTSD ·tanhConstants+0(SB), Y4
+	VCMPPD       $0x12, Y5, Y0, Y0
+	VANDPD       Y4, Y0, Y0
+	VCMPPD       $0x12, Y5, Y1, Y1
+	VANDPD       Y4, Y1, Y1
+	VCMPPD       $0x12, Y5, Y2, Y2
+	VANDPD       Y4, Y2, Y2
+	VCMPPD       $0x12, Y5, Y3, Y3
+	VANDPD       Y4, Y3, Y3
+	JMP          end11
+
+soft10:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
@@ -18758,6 +19632,8 @@ zero8:
 	VDIVPD       Y5, Y1, Y1
 	VDIVPD       Y6, Y2, Y2
 	VDIVPD       Y7, Y3, Y3
+
+end11:
 	VMOVUPD      Y0, (DI)(DX*1)
 	VMOVUPD      Y1, 32(DI)(DX*1)
 	VMOVUPD      Y2, 64(DI)(DX*1)
@@ -18766,6 +19642,40 @@ zero8:
 	VMOVUPD      160(DI)(DX*1), Y1
 	VMOVUPD      192(DI)(DX*1), Y2
 	VMOVUPD      224(DI)(DX*1), Y3
+	CMPQ         120(AX), $0x00
+	JE           soft12
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VCMPPD       $0x12, Y5, Y0, Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VORPD        Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y1, Y7
+	VCMPPD       $0x1d, Y4, Y1, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y2, Y7
+	VCMPPD       $0x1d, Y4, Y2, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y3, Y7
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VORPD        Y4, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVMSKPD    Y6, R8
+	CMPQ         R8, $0x0000000f
+	JL           soft12
+	VBROADCASTSD ·tanhConstants+0(SB), Y4
+	VCMPPD       $0x12, Y5, Y0, Y0
+	VANDPD       Y4, Y0, Y0
+	VCMPPD       $0x12, Y5, Y1, Y1
+	VANDPD       Y4, Y1, Y1
+	VCMPPD       $0x12, Y5, Y2, Y2
+	VANDPD       Y4, Y2, Y2
+	VCMPPD       $0x12, Y5, Y3, Y3
+	VANDPD       Y4, Y3, Y3
+	JMP          end13
+
+soft12:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
@@ -18847,25 +19757,27 @@ zero8:
 	VDIVPD       Y5, Y1, Y1
 	VDIVPD       Y6, Y2, Y2
 	VDIVPD       Y7, Y3, Y3
-	VMOVUPD      Y0, 128(DI)(DX*1)
-	VMOVUPD      Y1, 160(DI)(DX*1)
-	VMOVUPD      Y2, 192(DI)(DX*1)
-	VMOVUPD      Y3, 224(DI)(DX*1)
-	ADDQ         $0x00000100, DX
-	MOVQ         $0x00000004, DI
-	IMULQ        BX, DI
-	ADDQ         DI, SI
-	SUBQ         $0x00000020, CX
-	CMPQ         CX, $0x00000020
-	JGE          loop1
+
+end13:
+	VMOVUPD Y0, 128(DI)(DX*1)
+	VMOVUPD Y1, 160(DI)(DX*1)
+	VMOVUPD Y2, 192(DI)(DX*1)
+	VMOVUPD Y3, 224(DI)(DX*1)
+	ADDQ    $0x00000100, DX
+	MOVQ    $0x00000004, DI
+	IMULQ   BX, DI
+	ADDQ    DI, SI
+	SUBQ    $0x00000020, CX
+	CMPQ    CX, $0x00000020
+	JGE     loop1
 
 done2:
 	CMPQ CX, $0x00000018
-	JL   done11
+	JL   done15
 
-loop10:
+loop14:
 	CMPQ    72(AX), $0x00
-	JE      zero12
+	JE      zero16
 	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Y0
 	VMOVUPD 32(DI)(DX*1), Y1
@@ -18880,9 +19792,9 @@ loop10:
 	VMULPD  96(DI)(DX*1), Y3, Y3
 	VMULPD  128(DI)(DX*1), Y4, Y4
 	VMULPD  160(DI)(DX*1), Y5, Y5
-	JMP     end13
+	JMP     end17
 
-zero12:
+zero16:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -18890,14 +19802,14 @@ zero12:
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
 
-end13:
+end17:
 	MOVQ 88(AX), DI
 	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R9
 	MOVQ 16(AX), R10
 
-repeat14:
+repeat18:
 	VBROADCASTSD (R8), Y6
 	MOVWQZX      (R9), R11
 	VFMADD231PD  (DI)(R11*1), Y6, Y0
@@ -18911,11 +19823,11 @@ repeat14:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000002, R9
 	DECQ         R10
-	JG           repeat14
+	JG           repeat18
 	MOVQ         32(AX), DI
 	ANDQ         $0x01, DI
 	CMPQ         DI, $0x00
-	JE           zero15
+	JE           zero19
 	MOVQ         120(AX), DI
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y6
@@ -19004,9 +19916,9 @@ repeat14:
 	VMAXPD       Y10, Y8, Y10
 	VMOVUPD      Y10, 160(R9)(DX*1)
 	VADDPD       Y10, Y5, Y5
-	JMP          end16
+	JMP          end20
 
-zero15:
+zero19:
 	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Y6
 	VBROADCASTSD 8(DI), Y7
@@ -19065,9 +19977,9 @@ zero15:
 	VMOVUPD      Y8, 160(R9)(DX*1)
 	VADDPD       Y8, Y5, Y5
 
-end16:
+end20:
 	CMPQ         128(AX), $0x00
-	JE           zero17
+	JE           zero21
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
 	VBROADCASTSD 16(DI), Y6
@@ -19098,7 +20010,7 @@ end16:
 	VMOVUPD      Y7, 160(DI)(DX*1)
 	VADDPD       Y7, Y5, Y5
 
-zero17:
+zero21:
 	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Y6
 	VMULPD       Y6, Y0, Y0
@@ -19110,6 +20022,40 @@ zero17:
 	MOVQ         112(AX), DI
 	VMOVUPD      Y4, 128(DI)(DX*1)
 	VMOVUPD      Y5, 160(DI)(DX*1)
+	CMPQ         120(AX), $0x00
+	JE           soft23
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VCMPPD       $0x12, Y5, Y0, Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VORPD        Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y1, Y7
+	VCMPPD       $0x1d, Y4, Y1, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y2, Y7
+	VCMPPD       $0x1d, Y4, Y2, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y3, Y7
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VORPD        Y4, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVMSKPD    Y6, R8
+	CMPQ         R8, $0x0000000f
+	JL           soft23
+	VBROADCASTSD ·tanhConstants+0(SB), Y4
+	VCMPPD       $0x12, Y5, Y0, Y0
+	VANDPD       Y4, Y0, Y0
+	VCMPPD       $0x12, Y5, Y1, Y1
+	VANDPD       Y4, Y1, Y1
+	VCMPPD       $0x12, Y5, Y2, Y2
+	VANDPD       Y4, Y2, Y2
+	VCMPPD       $0x12, Y5, Y3, Y3
+	VANDPD       Y4, Y3, Y3
+	JMP          end24
+
+soft23:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
@@ -19191,12 +20137,36 @@ zero17:
 	VDIVPD       Y5, Y1, Y1
 	VDIVPD       Y6, Y2, Y2
 	VDIVPD       Y7, Y3, Y3
+
+end24:
 	VMOVUPD      Y0, (DI)(DX*1)
 	VMOVUPD      Y1, 32(DI)(DX*1)
 	VMOVUPD      Y2, 64(DI)(DX*1)
 	VMOVUPD      Y3, 96(DI)(DX*1)
 	VMOVUPD      128(DI)(DX*1), Y0
 	VMOVUPD      160(DI)(DX*1), Y1
+	CMPQ         120(AX), $0x00
+	JE           soft25
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y2
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y3
+	VCMPPD       $0x12, Y3, Y0, Y4
+	VCMPPD       $0x1d, Y2, Y0, Y5
+	VORPD        Y5, Y4, Y4
+	VCMPPD       $0x12, Y3, Y1, Y5
+	VCMPPD       $0x1d, Y2, Y1, Y2
+	VORPD        Y2, Y5, Y5
+	VANDPD       Y5, Y4, Y4
+	VMOVMSKPD    Y4, R8
+	CMPQ         R8, $0x0000000f
+	JL           soft25
+	VBROADCASTSD ·tanhConstants+0(SB), Y2
+	VCMPPD       $0x12, Y3, Y0, Y0
+	VANDPD       Y2, Y0, Y0
+	VCMPPD       $0x12, Y3, Y1, Y1
+	VANDPD       Y2, Y1, Y1
+	JMP          end26
+
+soft25:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y2
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y3
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y4
@@ -19242,23 +20212,25 @@ zero17:
 	VFMADD213PD  Y1, Y4, Y3
 	VDIVPD       Y2, Y0, Y0
 	VDIVPD       Y3, Y1, Y1
-	VMOVUPD      Y0, 128(DI)(DX*1)
-	VMOVUPD      Y1, 160(DI)(DX*1)
-	ADDQ         $0x000000c0, DX
-	MOVQ         $0x00000003, DI
-	IMULQ        BX, DI
-	ADDQ         DI, SI
-	SUBQ         $0x00000018, CX
-	CMPQ         CX, $0x00000018
-	JGE          loop10
 
-done11:
+end26:
+	VMOVUPD Y0, 128(DI)(DX*1)
+	VMOVUPD Y1, 160(DI)(DX*1)
+	ADDQ    $0x000000c0, DX
+	MOVQ    $0x00000003, DI
+	IMULQ   BX, DI
+	ADDQ    DI, SI
+	SUBQ    $0x00000018, CX
+	CMPQ    CX, $0x00000018
+	JGE     loop14
+
+done15:
 	CMPQ CX, $0x00000010
-	JL   done20
+	JL   done28
 
-loop19:
+loop27:
 	CMPQ    72(AX), $0x00
-	JE      zero21
+	JE      zero29
 	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Y0
 	VMOVUPD 32(DI)(DX*1), Y1
@@ -19269,22 +20241,22 @@ loop19:
 	VMULPD  32(DI)(DX*1), Y1, Y1
 	VMULPD  64(DI)(DX*1), Y2, Y2
 	VMULPD  96(DI)(DX*1), Y3, Y3
-	JMP     end22
+	JMP     end30
 
-zero21:
+zero29:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 
-end22:
+end30:
 	MOVQ 88(AX), DI
 	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R9
 	MOVQ 16(AX), R10
 
-repeat23:
+repeat31:
 	VBROADCASTSD (R8), Y4
 	MOVWQZX      (R9), R11
 	VFMADD231PD  (DI)(R11*1), Y4, Y0
@@ -19295,11 +20267,11 @@ repeat23:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000002, R9
 	DECQ         R10
-	JG           repeat23
+	JG           repeat31
 	MOVQ         32(AX), DI
 	ANDQ         $0x01, DI
 	CMPQ         DI, $0x00
-	JE           zero24
+	JE           zero32
 	MOVQ         120(AX), DI
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y4
@@ -19364,9 +20336,9 @@ repeat23:
 	VMAXPD       Y8, Y6, Y8
 	VMOVUPD      Y8, 96(R9)(DX*1)
 	VADDPD       Y8, Y3, Y3
-	JMP          end25
+	JMP          end33
 
-zero24:
+zero32:
 	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Y4
 	VBROADCASTSD 8(DI), Y5
@@ -19409,9 +20381,9 @@ zero24:
 	VMOVUPD      Y6, 96(R9)(DX*1)
 	VADDPD       Y6, Y3, Y3
 
-end25:
+end33:
 	CMPQ         128(AX), $0x00
-	JE           zero26
+	JE           zero34
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
 	VBROADCASTSD 16(DI), Y4
@@ -19434,7 +20406,7 @@ end25:
 	VMOVUPD      Y5, 96(DI)(DX*1)
 	VADDPD       Y5, Y3, Y3
 
-zero26:
+zero34:
 	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Y4
 	VMULPD       Y4, Y0, Y0
@@ -19442,6 +20414,40 @@ zero26:
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
 	MOVQ         112(AX), DI
+	CMPQ         120(AX), $0x00
+	JE           soft36
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
+	VCMPPD       $0x12, Y5, Y0, Y6
+	VCMPPD       $0x1d, Y4, Y0, Y7
+	VORPD        Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y1, Y7
+	VCMPPD       $0x1d, Y4, Y1, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y2, Y7
+	VCMPPD       $0x1d, Y4, Y2, Y8
+	VORPD        Y8, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y5, Y3, Y7
+	VCMPPD       $0x1d, Y4, Y3, Y4
+	VORPD        Y4, Y7, Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVMSKPD    Y6, R8
+	CMPQ         R8, $0x0000000f
+	JL           soft36
+	VBROADCASTSD ·tanhConstants+0(SB), Y4
+	VCMPPD       $0x12, Y5, Y0, Y0
+	VANDPD       Y4, Y0, Y0
+	VCMPPD       $0x12, Y5, Y1, Y1
+	VANDPD       Y4, Y1, Y1
+	VCMPPD       $0x12, Y5, Y2, Y2
+	VANDPD       Y4, Y2, Y2
+	VCMPPD       $0x12, Y5, Y3, Y3
+	VANDPD       Y4, Y3, Y3
+	JMP          end37
+
+soft36:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y4
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y5
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y6
@@ -19523,45 +20529,47 @@ zero26:
 	VDIVPD       Y5, Y1, Y1
 	VDIVPD       Y6, Y2, Y2
 	VDIVPD       Y7, Y3, Y3
-	VMOVUPD      Y0, (DI)(DX*1)
-	VMOVUPD      Y1, 32(DI)(DX*1)
-	VMOVUPD      Y2, 64(DI)(DX*1)
-	VMOVUPD      Y3, 96(DI)(DX*1)
-	ADDQ         $0x00000080, DX
-	MOVQ         $0x00000002, DI
-	IMULQ        BX, DI
-	ADDQ         DI, SI
-	SUBQ         $0x00000010, CX
-	CMPQ         CX, $0x00000010
-	JGE          loop19
 
-done20:
+end37:
+	VMOVUPD Y0, (DI)(DX*1)
+	VMOVUPD Y1, 32(DI)(DX*1)
+	VMOVUPD Y2, 64(DI)(DX*1)
+	VMOVUPD Y3, 96(DI)(DX*1)
+	ADDQ    $0x00000080, DX
+	MOVQ    $0x00000002, DI
+	IMULQ   BX, DI
+	ADDQ    DI, SI
+	SUBQ    $0x00000010, CX
+	CMPQ    CX, $0x00000010
+	JGE     loop27
+
+done28:
 	CMPQ CX, $0x00000008
-	JL   done29
+	JL   done39
 
-loop28:
+loop38:
 	CMPQ    72(AX), $0x00
-	JE      zero30
+	JE      zero40
 	MOVQ    72(AX), DI
 	VMOVUPD (DI)(DX*1), Y0
 	VMOVUPD 32(DI)(DX*1), Y1
 	MOVQ    104(AX), DI
 	VMULPD  (DI)(DX*1), Y0, Y0
 	VMULPD  32(DI)(DX*1), Y1, Y1
-	JMP     end31
+	JMP     end41
 
-zero30:
+zero40:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 
-end31:
+end41:
 	MOVQ 88(AX), DI
 	MOVQ 96(AX), R8
 	LEAQ (BX)(BX*2), R9
 	MOVQ SI, R9
 	MOVQ 16(AX), R10
 
-repeat32:
+repeat42:
 	VBROADCASTSD (R8), Y2
 	MOVWQZX      (R9), R11
 	VFMADD231PD  (DI)(R11*1), Y2, Y0
@@ -19569,11 +20577,11 @@ repeat32:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000002, R9
 	DECQ         R10
-	JG           repeat32
+	JG           repeat42
 	MOVQ         32(AX), DI
 	ANDQ         $0x01, DI
 	CMPQ         DI, $0x00
-	JE           zero33
+	JE           zero43
 	MOVQ         120(AX), DI
 	MOVQ         40(AX), R8
 	VBROADCASTSD (R8), Y2
@@ -19614,9 +20622,9 @@ repeat32:
 	VMAXPD       Y6, Y4, Y6
 	VMOVUPD      Y6, 32(R9)(DX*1)
 	VADDPD       Y6, Y1, Y1
-	JMP          end34
+	JMP          end44
 
-zero33:
+zero43:
 	MOVQ         40(AX), DI
 	VBROADCASTSD (DI), Y2
 	VBROADCASTSD 8(DI), Y3
@@ -19643,9 +20651,9 @@ zero33:
 	VMOVUPD      Y4, 32(R9)(DX*1)
 	VADDPD       Y4, Y1, Y1
 
-end34:
+end44:
 	CMPQ         128(AX), $0x00
-	JE           zero35
+	JE           zero45
 	MOVQ         120(AX), DI
 	MOVQ         136(AX), R8
 	VBROADCASTSD 16(DI), Y2
@@ -19660,12 +20668,34 @@ end34:
 	VMOVUPD      Y3, 32(DI)(DX*1)
 	VADDPD       Y3, Y1, Y1
 
-zero35:
+zero45:
 	MOVQ         40(AX), DI
 	VBROADCASTSD 32(DI), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	MOVQ         112(AX), DI
+	CMPQ         120(AX), $0x00
+	JE           soft47
+	VBROADCASTSD ·sigmoidConstants+0(SB), Y2
+	VBROADCASTSD ·sigmoidConstants+8(SB), Y3
+	VCMPPD       $0x12, Y3, Y0, Y4
+	VCMPPD       $0x1d, Y2, Y0, Y5
+	VORPD        Y5, Y4, Y4
+	VCMPPD       $0x12, Y3, Y1, Y5
+	VCMPPD       $0x1d, Y2, Y1, Y2
+	VORPD        Y2, Y5, Y5
+	VANDPD       Y5, Y4, Y4
+	VMOVMSKPD    Y4, R8
+	CMPQ         R8, $0x0000000f
+	JL           soft47
+	VBROADCASTSD ·tanhConstants+0(SB), Y2
+	VCMPPD       $0x12, Y3, Y0, Y0
+	VANDPD       Y2, Y0, Y0
+	VCMPPD       $0x12, Y3, Y1, Y1
+	VANDPD       Y2, Y1, Y1
+	JMP          end48
+
+soft47:
 	VBROADCASTSD ·sigmoidConstants+0(SB), Y2
 	VBROADCASTSD ·sigmoidConstants+8(SB), Y3
 	VBROADCASTSD ·sigmoidConstants+16(SB), Y4
@@ -19711,17 +20741,19 @@ zero35:
 	VFMADD213PD  Y1, Y4, Y3
 	VDIVPD       Y2, Y0, Y0
 	VDIVPD       Y3, Y1, Y1
-	VMOVUPD      Y0, (DI)(DX*1)
-	VMOVUPD      Y1, 32(DI)(DX*1)
-	ADDQ         $0x00000040, DX
-	MOVQ         $0x00000001, DI
-	IMULQ        BX, DI
-	ADDQ         DI, SI
-	SUBQ         $0x00000008, CX
-	CMPQ         CX, $0x00000008
-	JGE          loop28
 
-done29:
+end48:
+	VMOVUPD Y0, (DI)(DX*1)
+	VMOVUPD Y1, 32(DI)(DX*1)
+	ADDQ    $0x00000040, DX
+	MOVQ    $0x00000001, DI
+	IMULQ   BX, DI
+	ADDQ    DI, SI
+	SUBQ    $0x00000008, CX
+	CMPQ    CX, $0x00000008
+	JGE     loop38
+
+done39:
 	VZEROUPPER
 	RET
 

@@ -1514,11 +1514,52 @@ zero9:
 	WORD $0x6e68dcc6 // fmul v6.2d, v6.2d, v8.2d
 	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
 	MOVD 112(R0), R8
+	MOVD 120(R0), R16
+	CMP $0, R16
+	BEQ soft11
 	MOVD $·sigmoidConstants(SB), R25
 	VLD1R (R25), [V8.D2]
 	MOVD $8(R25), R16
 	VLD1R (R16), [V9.D2]
-	MOVD $16(R25), R16
+	WORD $0x6e60e52a // fcmge v10.2d, v9.2d, v0.2d
+	WORD $0x6e68e40b // fcmge v11.2d, v0.2d, v8.2d
+	VORR V11.B16, V10.B16, V10.B16
+	WORD $0x6e61e52b // fcmge v11.2d, v9.2d, v1.2d
+	WORD $0x6e68e42c // fcmge v12.2d, v1.2d, v8.2d
+	VORR V12.B16, V11.B16, V11.B16
+	VAND V11.B16, V10.B16, V10.B16
+	WORD $0x6e62e52b // fcmge v11.2d, v9.2d, v2.2d
+	WORD $0x6e68e44c // fcmge v12.2d, v2.2d, v8.2d
+	VORR V12.B16, V11.B16, V11.B16
+	VAND V11.B16, V10.B16, V10.B16
+	WORD $0x6e63e52b // fcmge v11.2d, v9.2d, v3.2d
+	WORD $0x6e68e468 // fcmge v8.2d, v3.2d, v8.2d
+	VORR V8.B16, V11.B16, V11.B16
+	VAND V11.B16, V10.B16, V10.B16
+	VMOV V10.D[0], R9
+	VMOV V10.D[1], R16
+	AND $2, R16
+	ORR R9>>63, R16, R9
+	CMP $3, R9
+	BLT soft11
+	MOVD $·tanhConstants(SB), R19
+	VLD1R (R19), [V8.D2]
+	WORD $0x6e60e520 // fcmge v0.2d, v9.2d, v0.2d
+	VAND V8.B16, V0.B16, V0.B16
+	WORD $0x6e61e521 // fcmge v1.2d, v9.2d, v1.2d
+	VAND V8.B16, V1.B16, V1.B16
+	WORD $0x6e62e522 // fcmge v2.2d, v9.2d, v2.2d
+	VAND V8.B16, V2.B16, V2.B16
+	WORD $0x6e63e523 // fcmge v3.2d, v9.2d, v3.2d
+	VAND V8.B16, V3.B16, V3.B16
+	B end12
+
+soft11:
+	MOVD $·sigmoidConstants(SB), R20
+	VLD1R (R20), [V8.D2]
+	MOVD $8(R20), R16
+	VLD1R (R16), [V9.D2]
+	MOVD $16(R20), R16
 	VLD1R (R16), [V10.D2]
 	WORD $0x6e68e40b // fcmge v11.2d, v0.2d, v8.2d
 	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
@@ -1532,7 +1573,7 @@ zero9:
 	WORD $0x6e68e468 // fcmge v8.2d, v3.2d, v8.2d
 	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
 	VBIT V8.B16, V10.B16, V3.B16
-	MOVD $24(R25), R16
+	MOVD $24(R20), R16
 	VLD1R (R16), [V15.D2]
 	WORD $0x4e6fd408 // fadd v8.2d, v0.2d, v15.2d
 	WORD $0x4e6fd429 // fadd v9.2d, v1.2d, v15.2d
@@ -1554,9 +1595,9 @@ zero9:
 	VSHL $52, V10.D2, V10.D2
 	WORD $0x6e63dc6f // fmul v15.2d, v3.2d, v3.2d
 	VSHL $52, V11.D2, V11.D2
-	MOVD $64(R25), R16
+	MOVD $64(R20), R16
 	VLD1R (R16), [V16.D2]
-	MOVD $56(R25), R16
+	MOVD $56(R20), R16
 	VLD1R (R16), [V17.D2]
 	WORD $0x4e70d592 // fadd v18.2d, v12.2d, v16.2d
 	VMOV V17.B16, V19.B16
@@ -1573,11 +1614,11 @@ zero9:
 	WORD $0x4e70d5f0 // fadd v16.2d, v15.2d, v16.2d
 	VFMLA V16.D2, V15.D2, V17.D2
 	WORD $0x6e71dc63 // fmul v3.2d, v3.2d, v17.2d
-	MOVD $48(R25), R16
+	MOVD $48(R20), R16
 	VLD1R (R16), [V16.D2]
-	MOVD $40(R25), R16
+	MOVD $40(R20), R16
 	VLD1R (R16), [V17.D2]
-	MOVD $32(R25), R16
+	MOVD $32(R20), R16
 	VLD1R (R16), [V18.D2]
 	VMOV V17.B16, V19.B16
 	VFMLA V16.D2, V12.D2, V19.D2
@@ -1615,15 +1656,59 @@ zero9:
 	WORD $0x6e6cfc21 // fdiv v1.2d, v1.2d, v12.2d
 	WORD $0x6e69fc42 // fdiv v2.2d, v2.2d, v9.2d
 	WORD $0x6e6afc63 // fdiv v3.2d, v3.2d, v10.2d
-	ADD R3<<0, R8, R19
-	FMOVQ F0, 0(R19)
-	FMOVQ F1, 16(R19)
-	FMOVQ F2, 32(R19)
-	FMOVQ F3, 48(R19)
-	VLD1R (R25), [V0.D2]
-	MOVD $8(R25), R16
+
+end12:
+	ADD R3<<0, R8, R21
+	FMOVQ F0, 0(R21)
+	FMOVQ F1, 16(R21)
+	FMOVQ F2, 32(R21)
+	FMOVQ F3, 48(R21)
+	MOVD 120(R0), R16
+	CMP $0, R16
+	BEQ soft13
+	MOVD $·sigmoidConstants(SB), R22
+	VLD1R (R22), [V0.D2]
+	MOVD $8(R22), R16
 	VLD1R (R16), [V1.D2]
-	MOVD $16(R25), R16
+	WORD $0x6e64e422 // fcmge v2.2d, v1.2d, v4.2d
+	WORD $0x6e60e483 // fcmge v3.2d, v4.2d, v0.2d
+	VORR V3.B16, V2.B16, V2.B16
+	WORD $0x6e65e423 // fcmge v3.2d, v1.2d, v5.2d
+	WORD $0x6e60e4a8 // fcmge v8.2d, v5.2d, v0.2d
+	VORR V8.B16, V3.B16, V3.B16
+	VAND V3.B16, V2.B16, V2.B16
+	WORD $0x6e66e423 // fcmge v3.2d, v1.2d, v6.2d
+	WORD $0x6e60e4c8 // fcmge v8.2d, v6.2d, v0.2d
+	VORR V8.B16, V3.B16, V3.B16
+	VAND V3.B16, V2.B16, V2.B16
+	WORD $0x6e67e423 // fcmge v3.2d, v1.2d, v7.2d
+	WORD $0x6e60e4e0 // fcmge v0.2d, v7.2d, v0.2d
+	VORR V0.B16, V3.B16, V3.B16
+	VAND V3.B16, V2.B16, V2.B16
+	VMOV V2.D[0], R9
+	VMOV V2.D[1], R16
+	AND $2, R16
+	ORR R9>>63, R16, R9
+	CMP $3, R9
+	BLT soft13
+	MOVD $·tanhConstants(SB), R23
+	VLD1R (R23), [V0.D2]
+	WORD $0x6e64e422 // fcmge v2.2d, v1.2d, v4.2d
+	VAND V0.B16, V2.B16, V4.B16
+	WORD $0x6e65e422 // fcmge v2.2d, v1.2d, v5.2d
+	VAND V0.B16, V2.B16, V5.B16
+	WORD $0x6e66e422 // fcmge v2.2d, v1.2d, v6.2d
+	VAND V0.B16, V2.B16, V6.B16
+	WORD $0x6e67e421 // fcmge v1.2d, v1.2d, v7.2d
+	VAND V0.B16, V1.B16, V7.B16
+	B end14
+
+soft13:
+	MOVD $·sigmoidConstants(SB), R24
+	VLD1R (R24), [V0.D2]
+	MOVD $8(R24), R16
+	VLD1R (R16), [V1.D2]
+	MOVD $16(R24), R16
 	VLD1R (R16), [V2.D2]
 	WORD $0x6e60e483 // fcmge v3.2d, v4.2d, v0.2d
 	WORD $0x4e64f424 // fmax v4.2d, v1.2d, v4.2d
@@ -1637,7 +1722,7 @@ zero9:
 	WORD $0x6e60e4e0 // fcmge v0.2d, v7.2d, v0.2d
 	WORD $0x4e67f427 // fmax v7.2d, v1.2d, v7.2d
 	VBIT V0.B16, V2.B16, V7.B16
-	MOVD $24(R25), R16
+	MOVD $24(R24), R16
 	VLD1R (R16), [V11.D2]
 	WORD $0x4e6bd480 // fadd v0.2d, v4.2d, v11.2d
 	WORD $0x4e6bd4a1 // fadd v1.2d, v5.2d, v11.2d
@@ -1659,9 +1744,9 @@ zero9:
 	VSHL $52, V2.D2, V2.D2
 	WORD $0x6e67dceb // fmul v11.2d, v7.2d, v7.2d
 	VSHL $52, V3.D2, V3.D2
-	MOVD $64(R25), R16
+	MOVD $64(R24), R16
 	VLD1R (R16), [V12.D2]
-	MOVD $56(R25), R16
+	MOVD $56(R24), R16
 	VLD1R (R16), [V13.D2]
 	WORD $0x4e6cd50e // fadd v14.2d, v8.2d, v12.2d
 	VMOV V13.B16, V15.B16
@@ -1678,11 +1763,11 @@ zero9:
 	WORD $0x4e6cd56c // fadd v12.2d, v11.2d, v12.2d
 	VFMLA V12.D2, V11.D2, V13.D2
 	WORD $0x6e6ddce7 // fmul v7.2d, v7.2d, v13.2d
-	MOVD $48(R25), R16
+	MOVD $48(R24), R16
 	VLD1R (R16), [V12.D2]
-	MOVD $40(R25), R16
+	MOVD $40(R24), R16
 	VLD1R (R16), [V13.D2]
-	MOVD $32(R25), R16
+	MOVD $32(R24), R16
 	VLD1R (R16), [V14.D2]
 	VMOV V13.B16, V15.B16
 	VFMLA V12.D2, V8.D2, V15.D2
@@ -1720,10 +1805,13 @@ zero9:
 	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
 	WORD $0x6e61fcc6 // fdiv v6.2d, v6.2d, v1.2d
 	WORD $0x6e62fce7 // fdiv v7.2d, v7.2d, v2.2d
-	FMOVQ F4, 64(R19)
-	FMOVQ F5, 80(R19)
-	FMOVQ F6, 96(R19)
-	FMOVQ F7, 112(R19)
+
+end14:
+	ADD R3<<0, R8, R25
+	FMOVQ F4, 64(R25)
+	FMOVQ F5, 80(R25)
+	FMOVQ F6, 96(R25)
+	FMOVQ F7, 112(R25)
 	ADD $128, R3
 	MOVD $2, R8
 	MUL R6, R8
@@ -1734,43 +1822,43 @@ zero9:
 
 done3:
 	CMP $8, R2
-	BLT done12
+	BLT done16
 
-loop11:
+loop15:
 	MOVD 72(R0), R16
 	CMP $0, R16
-	BEQ zero13
+	BEQ zero17
 	MOVD 72(R0), R8
-	ADD R3<<0, R8, R20
-	FMOVQ 0(R20), F0
-	FMOVQ 16(R20), F1
-	FMOVQ 32(R20), F2
-	FMOVQ 48(R20), F3
+	ADD R3<<0, R8, R19
+	FMOVQ 0(R19), F0
+	FMOVQ 16(R19), F1
+	FMOVQ 32(R19), F2
+	FMOVQ 48(R19), F3
 	MOVD 104(R0), R8
-	ADD R3<<0, R8, R21
-	FMOVQ 0(R21), F31
+	ADD R3<<0, R8, R20
+	FMOVQ 0(R20), F31
 	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
-	FMOVQ 16(R21), F31
+	FMOVQ 16(R20), F31
 	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
-	FMOVQ 32(R21), F31
+	FMOVQ 32(R20), F31
 	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
-	FMOVQ 48(R21), F31
+	FMOVQ 48(R20), F31
 	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
-	B end14
+	B end18
 
-zero13:
+zero17:
 	VEOR V0.B16, V0.B16, V0.B16
 	VEOR V1.B16, V1.B16, V1.B16
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
 
-end14:
+end18:
 	MOVD 96(R0), R8
 	ADD R6<<1, R6, R9
 	MOVD R7, R9
 	MOVD 16(R0), R10
 
-repeat15:
+repeat19:
 	VLD1R (R8), [V4.D2]
 	FMOVQ 0(R9), F31
 	VFMLA V31.D2, V4.D2, V0.D2
@@ -1783,11 +1871,11 @@ repeat15:
 	ADD $8, R8
 	ADD $64, R9
 	SUBS $1, R10
-	BGT repeat15
+	BGT repeat19
 	MOVD 32(R0), R8
 	AND $1, R8
 	CMP $0, R8
-	BEQ zero16
+	BEQ zero20
 	MOVD 120(R0), R8
 	MOVD 40(R0), R9
 	VLD1R (R9), [V4.D2]
@@ -1797,35 +1885,35 @@ repeat15:
 	VEOR V6.B16, V6.B16, V6.B16
 	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
 	MOVD 48(R0), R10
-	ADD R3<<0, R10, R22
-	FMOVQ 0(R22), F31
+	ADD R3<<0, R10, R21
+	FMOVQ 0(R21), F31
 	WORD $0x6e7fdc88 // fmul v8.2d, v4.2d, v31.2d
 	VFMLA V0.D2, V5.D2, V8.D2
 	VMOV V8.B16, V0.B16
 	WORD $0x4ee0f4e0 // fmin v0.2d, v7.2d, v0.2d
 	WORD $0x4e60f4c0 // fmax v0.2d, v6.2d, v0.2d
-	FMOVQ F0, 0(R22)
-	FMOVQ 16(R22), F31
+	FMOVQ F0, 0(R21)
+	FMOVQ 16(R21), F31
 	WORD $0x6e7fdc88 // fmul v8.2d, v4.2d, v31.2d
 	VFMLA V1.D2, V5.D2, V8.D2
 	VMOV V8.B16, V1.B16
 	WORD $0x4ee1f4e1 // fmin v1.2d, v7.2d, v1.2d
 	WORD $0x4e61f4c1 // fmax v1.2d, v6.2d, v1.2d
-	FMOVQ F1, 16(R22)
-	FMOVQ 32(R22), F31
+	FMOVQ F1, 16(R21)
+	FMOVQ 32(R21), F31
 	WORD $0x6e7fdc88 // fmul v8.2d, v4.2d, v31.2d
 	VFMLA V2.D2, V5.D2, V8.D2
 	VMOV V8.B16, V2.B16
 	WORD $0x4ee2f4e2 // fmin v2.2d, v7.2d, v2.2d
 	WORD $0x4e62f4c2 // fmax v2.2d, v6.2d, v2.2d
-	FMOVQ F2, 32(R22)
-	FMOVQ 48(R22), F31
+	FMOVQ F2, 32(R21)
+	FMOVQ 48(R21), F31
 	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
 	VFMLA V3.D2, V5.D2, V4.D2
 	VMOV V4.B16, V3.B16
 	WORD $0x4ee3f4e3 // fmin v3.2d, v7.2d, v3.2d
 	WORD $0x4e63f4c3 // fmax v3.2d, v6.2d, v3.2d
-	FMOVQ F3, 48(R22)
+	FMOVQ F3, 48(R21)
 	MOVD $16(R9), R16
 	VLD1R (R16), [V4.D2]
 	MOVD $24(R9), R16
@@ -1837,74 +1925,74 @@ repeat15:
 	MOVD 64(R0), R8
 	MOVD 104(R0), R9
 	MOVD 56(R0), R10
-	ADD R3<<0, R8, R23
-	FMOVQ 0(R23), F8
-	ADD R3<<0, R9, R24
+	ADD R3<<0, R8, R22
+	FMOVQ 0(R22), F8
+	ADD R3<<0, R9, R23
+	FMOVQ 0(R23), F31
+	VFMLA V31.D2, V5.D2, V8.D2
+	ADD R3<<0, R10, R24
 	FMOVQ 0(R24), F31
-	VFMLA V31.D2, V5.D2, V8.D2
-	ADD R3<<0, R10, R25
-	FMOVQ 0(R25), F31
 	VFMLA V31.D2, V4.D2, V8.D2
 	WORD $0x4ee8f4e8 // fmin v8.2d, v7.2d, v8.2d
 	WORD $0x4e68f4c8 // fmax v8.2d, v6.2d, v8.2d
-	FMOVQ F8, 0(R25)
+	FMOVQ F8, 0(R24)
 	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
-	FMOVQ 16(R23), F8
+	FMOVQ 16(R22), F8
+	FMOVQ 16(R23), F31
+	VFMLA V31.D2, V5.D2, V8.D2
 	FMOVQ 16(R24), F31
-	VFMLA V31.D2, V5.D2, V8.D2
-	FMOVQ 16(R25), F31
 	VFMLA V31.D2, V4.D2, V8.D2
 	WORD $0x4ee8f4e8 // fmin v8.2d, v7.2d, v8.2d
 	WORD $0x4e68f4c8 // fmax v8.2d, v6.2d, v8.2d
-	FMOVQ F8, 16(R25)
+	FMOVQ F8, 16(R24)
 	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
-	FMOVQ 32(R23), F8
+	FMOVQ 32(R22), F8
+	FMOVQ 32(R23), F31
+	VFMLA V31.D2, V5.D2, V8.D2
 	FMOVQ 32(R24), F31
-	VFMLA V31.D2, V5.D2, V8.D2
-	FMOVQ 32(R25), F31
 	VFMLA V31.D2, V4.D2, V8.D2
 	WORD $0x4ee8f4e8 // fmin v8.2d, v7.2d, v8.2d
 	WORD $0x4e68f4c8 // fmax v8.2d, v6.2d, v8.2d
-	FMOVQ F8, 32(R25)
+	FMOVQ F8, 32(R24)
 	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
-	FMOVQ 48(R23), F8
-	FMOVQ 48(R24), F31
+	FMOVQ 48(R22), F8
+	FMOVQ 48(R23), F31
 	VFMLA V31.D2, V5.D2, V8.D2
-	FMOVQ 48(R25), F31
+	FMOVQ 48(R24), F31
 	VFMLA V31.D2, V4.D2, V8.D2
 	WORD $0x4ee8f4e8 // fmin v8.2d, v7.2d, v8.2d
 	WORD $0x4e68f4c8 // fmax v8.2d, v6.2d, v8.2d
-	FMOVQ F8, 48(R25)
+	FMOVQ F8, 48(R24)
 	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
-	B end17
+	B end21
 
-zero16:
+zero20:
 	MOVD 40(R0), R8
 	VLD1R (R8), [V4.D2]
 	MOVD $8(R8), R16
 	VLD1R (R16), [V5.D2]
 	MOVD 48(R0), R9
-	ADD R3<<0, R9, R19
-	FMOVQ 0(R19), F31
+	ADD R3<<0, R9, R25
+	FMOVQ 0(R25), F31
 	WORD $0x6e7fdc86 // fmul v6.2d, v4.2d, v31.2d
 	VFMLA V0.D2, V5.D2, V6.D2
 	VMOV V6.B16, V0.B16
-	FMOVQ F0, 0(R19)
-	FMOVQ 16(R19), F31
+	FMOVQ F0, 0(R25)
+	FMOVQ 16(R25), F31
 	WORD $0x6e7fdc86 // fmul v6.2d, v4.2d, v31.2d
 	VFMLA V1.D2, V5.D2, V6.D2
 	VMOV V6.B16, V1.B16
-	FMOVQ F1, 16(R19)
-	FMOVQ 32(R19), F31
+	FMOVQ F1, 16(R25)
+	FMOVQ 32(R25), F31
 	WORD $0x6e7fdc86 // fmul v6.2d, v4.2d, v31.2d
 	VFMLA V2.D2, V5.D2, V6.D2
 	VMOV V6.B16, V2.B16
-	FMOVQ F2, 32(R19)
-	FMOVQ 48(R19), F31
+	FMOVQ F2, 32(R25)
+	FMOVQ 48(R25), F31
 	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
 	VFMLA V3.D2, V5.D2, V4.D2
 	VMOV V4.B16, V3.B16
-	FMOVQ F3, 48(R19)
+	FMOVQ F3, 48(R25)
 	MOVD $16(R8), R16
 	VLD1R (R16), [V4.D2]
 	MOVD $24(R8), R16
@@ -1912,42 +2000,42 @@ zero16:
 	MOVD 64(R0), R8
 	MOVD 104(R0), R9
 	MOVD 56(R0), R10
-	ADD R3<<0, R8, R20
-	FMOVQ 0(R20), F6
-	ADD R3<<0, R9, R21
+	ADD R3<<0, R8, R19
+	FMOVQ 0(R19), F6
+	ADD R3<<0, R9, R20
+	FMOVQ 0(R20), F31
+	VFMLA V31.D2, V5.D2, V6.D2
+	ADD R3<<0, R10, R21
 	FMOVQ 0(R21), F31
-	VFMLA V31.D2, V5.D2, V6.D2
-	ADD R3<<0, R10, R22
-	FMOVQ 0(R22), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 0(R22)
+	FMOVQ F6, 0(R21)
 	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-	FMOVQ 16(R20), F6
+	FMOVQ 16(R19), F6
+	FMOVQ 16(R20), F31
+	VFMLA V31.D2, V5.D2, V6.D2
 	FMOVQ 16(R21), F31
-	VFMLA V31.D2, V5.D2, V6.D2
-	FMOVQ 16(R22), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 16(R22)
+	FMOVQ F6, 16(R21)
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
-	FMOVQ 32(R20), F6
+	FMOVQ 32(R19), F6
+	FMOVQ 32(R20), F31
+	VFMLA V31.D2, V5.D2, V6.D2
 	FMOVQ 32(R21), F31
-	VFMLA V31.D2, V5.D2, V6.D2
-	FMOVQ 32(R22), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 32(R22)
+	FMOVQ F6, 32(R21)
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
-	FMOVQ 48(R20), F6
-	FMOVQ 48(R21), F31
+	FMOVQ 48(R19), F6
+	FMOVQ 48(R20), F31
 	VFMLA V31.D2, V5.D2, V6.D2
-	FMOVQ 48(R22), F31
+	FMOVQ 48(R21), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 48(R22)
+	FMOVQ F6, 48(R21)
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 
-end17:
+end21:
 	MOVD 128(R0), R16
 	CMP $0, R16
-	BEQ zero18
+	BEQ zero22
 	MOVD 120(R0), R8
 	MOVD 136(R0), R9
 	MOVD $16(R8), R16
@@ -1955,34 +2043,34 @@ end17:
 	MOVD $24(R8), R16
 	VLD1R (R16), [V5.D2]
 	MOVD 128(R0), R8
-	ADD R3<<0, R8, R23
+	ADD R3<<0, R8, R22
+	FMOVQ 0(R22), F31
+	WORD $0x6e7fdca6 // fmul v6.2d, v5.2d, v31.2d
+	ADD R3<<0, R9, R23
 	FMOVQ 0(R23), F31
-	WORD $0x6e7fdca6 // fmul v6.2d, v5.2d, v31.2d
-	ADD R3<<0, R9, R24
-	FMOVQ 0(R24), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 0(R23)
+	FMOVQ F6, 0(R22)
 	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
+	FMOVQ 16(R22), F31
+	WORD $0x6e7fdca6 // fmul v6.2d, v5.2d, v31.2d
 	FMOVQ 16(R23), F31
-	WORD $0x6e7fdca6 // fmul v6.2d, v5.2d, v31.2d
-	FMOVQ 16(R24), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 16(R23)
+	FMOVQ F6, 16(R22)
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
-	FMOVQ 32(R23), F31
+	FMOVQ 32(R22), F31
 	WORD $0x6e7fdca6 // fmul v6.2d, v5.2d, v31.2d
-	FMOVQ 32(R24), F31
+	FMOVQ 32(R23), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 32(R23)
+	FMOVQ F6, 32(R22)
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
-	FMOVQ 48(R23), F31
+	FMOVQ 48(R22), F31
 	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
-	FMOVQ 48(R24), F31
+	FMOVQ 48(R23), F31
 	VFMLA V31.D2, V4.D2, V5.D2
-	FMOVQ F5, 48(R23)
+	FMOVQ F5, 48(R22)
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 
-zero18:
+zero22:
 	MOVD 40(R0), R8
 	MOVD $32(R8), R16
 	VLD1R (R16), [V4.D2]
@@ -1991,11 +2079,52 @@ zero18:
 	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
 	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
 	MOVD 112(R0), R8
-	MOVD $·sigmoidConstants(SB), R25
-	VLD1R (R25), [V4.D2]
-	MOVD $8(R25), R16
+	MOVD 120(R0), R16
+	CMP $0, R16
+	BEQ soft24
+	MOVD $·sigmoidConstants(SB), R24
+	VLD1R (R24), [V4.D2]
+	MOVD $8(R24), R16
 	VLD1R (R16), [V5.D2]
-	MOVD $16(R25), R16
+	WORD $0x6e60e4a6 // fcmge v6.2d, v5.2d, v0.2d
+	WORD $0x6e64e407 // fcmge v7.2d, v0.2d, v4.2d
+	VORR V7.B16, V6.B16, V6.B16
+	WORD $0x6e61e4a7 // fcmge v7.2d, v5.2d, v1.2d
+	WORD $0x6e64e428 // fcmge v8.2d, v1.2d, v4.2d
+	VORR V8.B16, V7.B16, V7.B16
+	VAND V7.B16, V6.B16, V6.B16
+	WORD $0x6e62e4a7 // fcmge v7.2d, v5.2d, v2.2d
+	WORD $0x6e64e448 // fcmge v8.2d, v2.2d, v4.2d
+	VORR V8.B16, V7.B16, V7.B16
+	VAND V7.B16, V6.B16, V6.B16
+	WORD $0x6e63e4a7 // fcmge v7.2d, v5.2d, v3.2d
+	WORD $0x6e64e464 // fcmge v4.2d, v3.2d, v4.2d
+	VORR V4.B16, V7.B16, V7.B16
+	VAND V7.B16, V6.B16, V6.B16
+	VMOV V6.D[0], R9
+	VMOV V6.D[1], R16
+	AND $2, R16
+	ORR R9>>63, R16, R9
+	CMP $3, R9
+	BLT soft24
+	MOVD $·tanhConstants(SB), R25
+	VLD1R (R25), [V4.D2]
+	WORD $0x6e60e4a0 // fcmge v0.2d, v5.2d, v0.2d
+	VAND V4.B16, V0.B16, V0.B16
+	WORD $0x6e61e4a1 // fcmge v1.2d, v5.2d, v1.2d
+	VAND V4.B16, V1.B16, V1.B16
+	WORD $0x6e62e4a2 // fcmge v2.2d, v5.2d, v2.2d
+	VAND V4.B16, V2.B16, V2.B16
+	WORD $0x6e63e4a3 // fcmge v3.2d, v5.2d, v3.2d
+	VAND V4.B16, V3.B16, V3.B16
+	B end25
+
+soft24:
+	MOVD $·sigmoidConstants(SB), R19
+	VLD1R (R19), [V4.D2]
+	MOVD $8(R19), R16
+	VLD1R (R16), [V5.D2]
+	MOVD $16(R19), R16
 	VLD1R (R16), [V6.D2]
 	WORD $0x6e64e407 // fcmge v7.2d, v0.2d, v4.2d
 	WORD $0x4e60f4a0 // fmax v0.2d, v5.2d, v0.2d
@@ -2009,7 +2138,7 @@ zero18:
 	WORD $0x6e64e464 // fcmge v4.2d, v3.2d, v4.2d
 	WORD $0x4e63f4a3 // fmax v3.2d, v5.2d, v3.2d
 	VBIT V4.B16, V6.B16, V3.B16
-	MOVD $24(R25), R16
+	MOVD $24(R19), R16
 	VLD1R (R16), [V11.D2]
 	WORD $0x4e6bd404 // fadd v4.2d, v0.2d, v11.2d
 	WORD $0x4e6bd425 // fadd v5.2d, v1.2d, v11.2d
@@ -2031,9 +2160,9 @@ zero18:
 	VSHL $52, V6.D2, V6.D2
 	WORD $0x6e63dc6b // fmul v11.2d, v3.2d, v3.2d
 	VSHL $52, V7.D2, V7.D2
-	MOVD $64(R25), R16
+	MOVD $64(R19), R16
 	VLD1R (R16), [V12.D2]
-	MOVD $56(R25), R16
+	MOVD $56(R19), R16
 	VLD1R (R16), [V13.D2]
 	WORD $0x4e6cd50e // fadd v14.2d, v8.2d, v12.2d
 	VMOV V13.B16, V15.B16
@@ -2050,11 +2179,11 @@ zero18:
 	WORD $0x4e6cd56c // fadd v12.2d, v11.2d, v12.2d
 	VFMLA V12.D2, V11.D2, V13.D2
 	WORD $0x6e6ddc63 // fmul v3.2d, v3.2d, v13.2d
-	MOVD $48(R25), R16
+	MOVD $48(R19), R16
 	VLD1R (R16), [V12.D2]
-	MOVD $40(R25), R16
+	MOVD $40(R19), R16
 	VLD1R (R16), [V13.D2]
-	MOVD $32(R25), R16
+	MOVD $32(R19), R16
 	VLD1R (R16), [V14.D2]
 	VMOV V13.B16, V15.B16
 	VFMLA V12.D2, V8.D2, V15.D2
@@ -2092,23 +2221,25 @@ zero18:
 	WORD $0x6e68fc21 // fdiv v1.2d, v1.2d, v8.2d
 	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
 	WORD $0x6e66fc63 // fdiv v3.2d, v3.2d, v6.2d
-	ADD R3<<0, R8, R19
-	FMOVQ F0, 0(R19)
-	FMOVQ F1, 16(R19)
-	FMOVQ F2, 32(R19)
-	FMOVQ F3, 48(R19)
+
+end25:
+	ADD R3<<0, R8, R20
+	FMOVQ F0, 0(R20)
+	FMOVQ F1, 16(R20)
+	FMOVQ F2, 32(R20)
+	FMOVQ F3, 48(R20)
 	ADD $64, R3
 	MOVD $1, R8
 	MUL R6, R8
 	ADD R8, R7
 	SUB $8, R2
 	CMP $8, R2
-	BGE loop11
+	BGE loop15
 
-done12:
+done16:
 	MOVD 144(R0), R16
 	CMP $0, R16
-	BEQ zero20
+	BEQ zero26
 	MOVD 96(R0), R2
 	MOVD 144(R0), R3
 	MOVD 8(R0), R6
@@ -2118,9 +2249,9 @@ done12:
 	LSL $6, R9
 	LSR $3, R6
 	CMP $6, R8
-	BLT done23
+	BLT done29
 
-loop22:
+loop28:
 	FMOVQ 0(R7), F0
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
@@ -2149,7 +2280,7 @@ loop22:
 	MOVD R3, R11
 	MOVD R6, R12
 
-repeat24:
+repeat30:
 	FMOVQ 0(R10), F24
 	FMOVQ 16(R10), F25
 	FMOVQ 32(R10), F26
@@ -2205,9 +2336,9 @@ repeat24:
 	ADD $64, R10
 	ADD R9, R11
 	SUBS $1, R12
-	BGT repeat24
+	BGT repeat30
 	CMP $0, R2
-	BEQ zero25
+	BEQ zero31
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d401 // fadd v1.2d, v0.2d, v1.2d
@@ -2270,7 +2401,7 @@ repeat24:
 	VEOR V23.B16, V23.B16, V23.B16
 	ADD $48, R2
 
-zero25:
+zero31:
 	FMOVQ F0, 0(R7)
 	FMOVQ F1, 16(R7)
 	FMOVQ F2, 32(R7)
@@ -2299,13 +2430,13 @@ zero25:
 	ADD $384, R3
 	SUB $6, R8
 	CMP $6, R8
-	BGE loop22
+	BGE loop28
 
-done23:
+done29:
 	CMP $5, R8
-	BLT done28
+	BLT done34
 
-loop27:
+loop33:
 	FMOVQ 0(R7), F0
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
@@ -2330,7 +2461,7 @@ loop27:
 	MOVD R3, R11
 	MOVD R6, R12
 
-repeat29:
+repeat35:
 	FMOVQ 0(R10), F20
 	FMOVQ 16(R10), F21
 	FMOVQ 32(R10), F22
@@ -2378,9 +2509,9 @@ repeat29:
 	ADD $64, R10
 	ADD R9, R11
 	SUBS $1, R12
-	BGT repeat29
+	BGT repeat35
 	CMP $0, R2
-	BEQ zero30
+	BEQ zero36
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d401 // fadd v1.2d, v0.2d, v1.2d
@@ -2433,7 +2564,7 @@ repeat29:
 	VEOR V19.B16, V19.B16, V19.B16
 	ADD $40, R2
 
-zero30:
+zero36:
 	FMOVQ F0, 0(R7)
 	FMOVQ F1, 16(R7)
 	FMOVQ F2, 32(R7)
@@ -2458,13 +2589,13 @@ zero30:
 	ADD $320, R3
 	SUB $5, R8
 	CMP $5, R8
-	BGE loop27
+	BGE loop33
 
-done28:
+done34:
 	CMP $4, R8
-	BLT done33
+	BLT done39
 
-loop32:
+loop38:
 	FMOVQ 0(R7), F0
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
@@ -2485,7 +2616,7 @@ loop32:
 	MOVD R3, R11
 	MOVD R6, R12
 
-repeat34:
+repeat40:
 	FMOVQ 0(R10), F16
 	FMOVQ 16(R10), F17
 	FMOVQ 32(R10), F18
@@ -2525,9 +2656,9 @@ repeat34:
 	ADD $64, R10
 	ADD R9, R11
 	SUBS $1, R12
-	BGT repeat34
+	BGT repeat40
 	CMP $0, R2
-	BEQ zero35
+	BEQ zero41
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d401 // fadd v1.2d, v0.2d, v1.2d
@@ -2570,7 +2701,7 @@ repeat34:
 	VEOR V15.B16, V15.B16, V15.B16
 	ADD $32, R2
 
-zero35:
+zero41:
 	FMOVQ F0, 0(R7)
 	FMOVQ F1, 16(R7)
 	FMOVQ F2, 32(R7)
@@ -2591,13 +2722,13 @@ zero35:
 	ADD $256, R3
 	SUB $4, R8
 	CMP $4, R8
-	BGE loop32
+	BGE loop38
 
-done33:
+done39:
 	CMP $3, R8
-	BLT done38
+	BLT done44
 
-loop37:
+loop43:
 	FMOVQ 0(R7), F0
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
@@ -2614,7 +2745,7 @@ loop37:
 	MOVD R3, R11
 	MOVD R6, R12
 
-repeat39:
+repeat45:
 	FMOVQ 0(R10), F12
 	FMOVQ 16(R10), F13
 	FMOVQ 32(R10), F14
@@ -2646,9 +2777,9 @@ repeat39:
 	ADD $64, R10
 	ADD R9, R11
 	SUBS $1, R12
-	BGT repeat39
+	BGT repeat45
 	CMP $0, R2
-	BEQ zero40
+	BEQ zero46
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d401 // fadd v1.2d, v0.2d, v1.2d
@@ -2681,7 +2812,7 @@ repeat39:
 	VEOR V11.B16, V11.B16, V11.B16
 	ADD $24, R2
 
-zero40:
+zero46:
 	FMOVQ F0, 0(R7)
 	FMOVQ F1, 16(R7)
 	FMOVQ F2, 32(R7)
@@ -2698,13 +2829,13 @@ zero40:
 	ADD $192, R3
 	SUB $3, R8
 	CMP $3, R8
-	BGE loop37
+	BGE loop43
 
-done38:
+done44:
 	CMP $2, R8
-	BLT done43
+	BLT done49
 
-loop42:
+loop48:
 	FMOVQ 0(R7), F0
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
@@ -2717,7 +2848,7 @@ loop42:
 	MOVD R3, R11
 	MOVD R6, R12
 
-repeat44:
+repeat50:
 	FMOVQ 0(R10), F8
 	FMOVQ 16(R10), F9
 	FMOVQ 32(R10), F10
@@ -2741,9 +2872,9 @@ repeat44:
 	ADD $64, R10
 	ADD R9, R11
 	SUBS $1, R12
-	BGT repeat44
+	BGT repeat50
 	CMP $0, R2
-	BEQ zero45
+	BEQ zero51
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d401 // fadd v1.2d, v0.2d, v1.2d
@@ -2766,7 +2897,7 @@ repeat44:
 	VEOR V7.B16, V7.B16, V7.B16
 	ADD $16, R2
 
-zero45:
+zero51:
 	FMOVQ F0, 0(R7)
 	FMOVQ F1, 16(R7)
 	FMOVQ F2, 32(R7)
@@ -2779,13 +2910,13 @@ zero45:
 	ADD $128, R3
 	SUB $2, R8
 	CMP $2, R8
-	BGE loop42
+	BGE loop48
 
-done43:
+done49:
 	CMP $1, R8
-	BLT done48
+	BLT done54
 
-loop47:
+loop53:
 	FMOVQ 0(R7), F0
 	FMOVQ 16(R7), F1
 	FMOVQ 32(R7), F2
@@ -2794,7 +2925,7 @@ loop47:
 	MOVD R3, R11
 	MOVD R6, R12
 
-repeat49:
+repeat55:
 	FMOVQ 0(R10), F4
 	FMOVQ 16(R10), F5
 	FMOVQ 32(R10), F6
@@ -2810,9 +2941,9 @@ repeat49:
 	ADD $64, R10
 	ADD R9, R11
 	SUBS $1, R12
-	BGT repeat49
+	BGT repeat55
 	CMP $0, R2
-	BEQ zero50
+	BEQ zero56
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d401 // fadd v1.2d, v0.2d, v1.2d
@@ -2825,7 +2956,7 @@ repeat49:
 	VEOR V3.B16, V3.B16, V3.B16
 	ADD $8, R2
 
-zero50:
+zero56:
 	FMOVQ F0, 0(R7)
 	FMOVQ F1, 16(R7)
 	FMOVQ F2, 32(R7)
@@ -2834,11 +2965,11 @@ zero50:
 	ADD $64, R3
 	SUB $1, R8
 	CMP $1, R8
-	BGE loop47
+	BGE loop53
 
-done48:
+done54:
 
-zero20:
+zero26:
 	MOVD 32(R0), R2
 	LSR $1, R2
 	MOVD R2, 32(R0)
@@ -4414,11 +4545,52 @@ zero8:
 	WORD $0x6e68dcc6 // fmul v6.2d, v6.2d, v8.2d
 	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
 	MOVD 112(R0), R7
+	MOVD 120(R0), R16
+	CMP $0, R16
+	BEQ soft10
 	MOVD $·sigmoidConstants(SB), R20
 	VLD1R (R20), [V8.D2]
 	MOVD $8(R20), R16
 	VLD1R (R16), [V9.D2]
-	MOVD $16(R20), R16
+	WORD $0x6e60e52a // fcmge v10.2d, v9.2d, v0.2d
+	WORD $0x6e68e40b // fcmge v11.2d, v0.2d, v8.2d
+	VORR V11.B16, V10.B16, V10.B16
+	WORD $0x6e61e52b // fcmge v11.2d, v9.2d, v1.2d
+	WORD $0x6e68e42c // fcmge v12.2d, v1.2d, v8.2d
+	VORR V12.B16, V11.B16, V11.B16
+	VAND V11.B16, V10.B16, V10.B16
+	WORD $0x6e62e52b // fcmge v11.2d, v9.2d, v2.2d
+	WORD $0x6e68e44c // fcmge v12.2d, v2.2d, v8.2d
+	VORR V12.B16, V11.B16, V11.B16
+	VAND V11.B16, V10.B16, V10.B16
+	WORD $0x6e63e52b // fcmge v11.2d, v9.2d, v3.2d
+	WORD $0x6e68e468 // fcmge v8.2d, v3.2d, v8.2d
+	VORR V8.B16, V11.B16, V11.B16
+	VAND V11.B16, V10.B16, V10.B16
+	VMOV V10.D[0], R8
+	VMOV V10.D[1], R16
+	AND $2, R16
+	ORR R8>>63, R16, R8
+	CMP $3, R8
+	BLT soft10
+	MOVD $·tanhConstants(SB), R21
+	VLD1R (R21), [V8.D2]
+	WORD $0x6e60e520 // fcmge v0.2d, v9.2d, v0.2d
+	VAND V8.B16, V0.B16, V0.B16
+	WORD $0x6e61e521 // fcmge v1.2d, v9.2d, v1.2d
+	VAND V8.B16, V1.B16, V1.B16
+	WORD $0x6e62e522 // fcmge v2.2d, v9.2d, v2.2d
+	VAND V8.B16, V2.B16, V2.B16
+	WORD $0x6e63e523 // fcmge v3.2d, v9.2d, v3.2d
+	VAND V8.B16, V3.B16, V3.B16
+	B end11
+
+soft10:
+	MOVD $·sigmoidConstants(SB), R22
+	VLD1R (R22), [V8.D2]
+	MOVD $8(R22), R16
+	VLD1R (R16), [V9.D2]
+	MOVD $16(R22), R16
 	VLD1R (R16), [V10.D2]
 	WORD $0x6e68e40b // fcmge v11.2d, v0.2d, v8.2d
 	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
@@ -4432,7 +4604,7 @@ zero8:
 	WORD $0x6e68e468 // fcmge v8.2d, v3.2d, v8.2d
 	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
 	VBIT V8.B16, V10.B16, V3.B16
-	MOVD $24(R20), R16
+	MOVD $24(R22), R16
 	VLD1R (R16), [V15.D2]
 	WORD $0x4e6fd408 // fadd v8.2d, v0.2d, v15.2d
 	WORD $0x4e6fd429 // fadd v9.2d, v1.2d, v15.2d
@@ -4454,9 +4626,9 @@ zero8:
 	VSHL $52, V10.D2, V10.D2
 	WORD $0x6e63dc6f // fmul v15.2d, v3.2d, v3.2d
 	VSHL $52, V11.D2, V11.D2
-	MOVD $64(R20), R16
+	MOVD $64(R22), R16
 	VLD1R (R16), [V16.D2]
-	MOVD $56(R20), R16
+	MOVD $56(R22), R16
 	VLD1R (R16), [V17.D2]
 	WORD $0x4e70d592 // fadd v18.2d, v12.2d, v16.2d
 	VMOV V17.B16, V19.B16
@@ -4473,11 +4645,11 @@ zero8:
 	WORD $0x4e70d5f0 // fadd v16.2d, v15.2d, v16.2d
 	VFMLA V16.D2, V15.D2, V17.D2
 	WORD $0x6e71dc63 // fmul v3.2d, v3.2d, v17.2d
-	MOVD $48(R20), R16
+	MOVD $48(R22), R16
 	VLD1R (R16), [V16.D2]
-	MOVD $40(R20), R16
+	MOVD $40(R22), R16
 	VLD1R (R16), [V17.D2]
-	MOVD $32(R20), R16
+	MOVD $32(R22), R16
 	VLD1R (R16), [V18.D2]
 	VMOV V17.B16, V19.B16
 	VFMLA V16.D2, V12.D2, V19.D2
@@ -4515,15 +4687,59 @@ zero8:
 	WORD $0x6e6cfc21 // fdiv v1.2d, v1.2d, v12.2d
 	WORD $0x6e69fc42 // fdiv v2.2d, v2.2d, v9.2d
 	WORD $0x6e6afc63 // fdiv v3.2d, v3.2d, v10.2d
-	ADD R2<<0, R7, R21
-	FMOVQ F0, 0(R21)
-	FMOVQ F1, 16(R21)
-	FMOVQ F2, 32(R21)
-	FMOVQ F3, 48(R21)
-	VLD1R (R20), [V0.D2]
-	MOVD $8(R20), R16
+
+end11:
+	ADD R2<<0, R7, R23
+	FMOVQ F0, 0(R23)
+	FMOVQ F1, 16(R23)
+	FMOVQ F2, 32(R23)
+	FMOVQ F3, 48(R23)
+	MOVD 120(R0), R16
+	CMP $0, R16
+	BEQ soft12
+	MOVD $·sigmoidConstants(SB), R24
+	VLD1R (R24), [V0.D2]
+	MOVD $8(R24), R16
 	VLD1R (R16), [V1.D2]
-	MOVD $16(R20), R16
+	WORD $0x6e64e422 // fcmge v2.2d, v1.2d, v4.2d
+	WORD $0x6e60e483 // fcmge v3.2d, v4.2d, v0.2d
+	VORR V3.B16, V2.B16, V2.B16
+	WORD $0x6e65e423 // fcmge v3.2d, v1.2d, v5.2d
+	WORD $0x6e60e4a8 // fcmge v8.2d, v5.2d, v0.2d
+	VORR V8.B16, V3.B16, V3.B16
+	VAND V3.B16, V2.B16, V2.B16
+	WORD $0x6e66e423 // fcmge v3.2d, v1.2d, v6.2d
+	WORD $0x6e60e4c8 // fcmge v8.2d, v6.2d, v0.2d
+	VORR V8.B16, V3.B16, V3.B16
+	VAND V3.B16, V2.B16, V2.B16
+	WORD $0x6e67e423 // fcmge v3.2d, v1.2d, v7.2d
+	WORD $0x6e60e4e0 // fcmge v0.2d, v7.2d, v0.2d
+	VORR V0.B16, V3.B16, V3.B16
+	VAND V3.B16, V2.B16, V2.B16
+	VMOV V2.D[0], R8
+	VMOV V2.D[1], R16
+	AND $2, R16
+	ORR R8>>63, R16, R8
+	CMP $3, R8
+	BLT soft12
+	MOVD $·tanhConstants(SB), R25
+	VLD1R (R25), [V0.D2]
+	WORD $0x6e64e422 // fcmge v2.2d, v1.2d, v4.2d
+	VAND V0.B16, V2.B16, V4.B16
+	WORD $0x6e65e422 // fcmge v2.2d, v1.2d, v5.2d
+	VAND V0.B16, V2.B16, V5.B16
+	WORD $0x6e66e422 // fcmge v2.2d, v1.2d, v6.2d
+	VAND V0.B16, V2.B16, V6.B16
+	WORD $0x6e67e421 // fcmge v1.2d, v1.2d, v7.2d
+	VAND V0.B16, V1.B16, V7.B16
+	B end13
+
+soft12:
+	MOVD $·sigmoidConstants(SB), R19
+	VLD1R (R19), [V0.D2]
+	MOVD $8(R19), R16
+	VLD1R (R16), [V1.D2]
+	MOVD $16(R19), R16
 	VLD1R (R16), [V2.D2]
 	WORD $0x6e60e483 // fcmge v3.2d, v4.2d, v0.2d
 	WORD $0x4e64f424 // fmax v4.2d, v1.2d, v4.2d
@@ -4537,7 +4753,7 @@ zero8:
 	WORD $0x6e60e4e0 // fcmge v0.2d, v7.2d, v0.2d
 	WORD $0x4e67f427 // fmax v7.2d, v1.2d, v7.2d
 	VBIT V0.B16, V2.B16, V7.B16
-	MOVD $24(R20), R16
+	MOVD $24(R19), R16
 	VLD1R (R16), [V11.D2]
 	WORD $0x4e6bd480 // fadd v0.2d, v4.2d, v11.2d
 	WORD $0x4e6bd4a1 // fadd v1.2d, v5.2d, v11.2d
@@ -4559,9 +4775,9 @@ zero8:
 	VSHL $52, V2.D2, V2.D2
 	WORD $0x6e67dceb // fmul v11.2d, v7.2d, v7.2d
 	VSHL $52, V3.D2, V3.D2
-	MOVD $64(R20), R16
+	MOVD $64(R19), R16
 	VLD1R (R16), [V12.D2]
-	MOVD $56(R20), R16
+	MOVD $56(R19), R16
 	VLD1R (R16), [V13.D2]
 	WORD $0x4e6cd50e // fadd v14.2d, v8.2d, v12.2d
 	VMOV V13.B16, V15.B16
@@ -4578,11 +4794,11 @@ zero8:
 	WORD $0x4e6cd56c // fadd v12.2d, v11.2d, v12.2d
 	VFMLA V12.D2, V11.D2, V13.D2
 	WORD $0x6e6ddce7 // fmul v7.2d, v7.2d, v13.2d
-	MOVD $48(R20), R16
+	MOVD $48(R19), R16
 	VLD1R (R16), [V12.D2]
-	MOVD $40(R20), R16
+	MOVD $40(R19), R16
 	VLD1R (R16), [V13.D2]
-	MOVD $32(R20), R16
+	MOVD $32(R19), R16
 	VLD1R (R16), [V14.D2]
 	VMOV V13.B16, V15.B16
 	VFMLA V12.D2, V8.D2, V15.D2
@@ -4620,10 +4836,13 @@ zero8:
 	WORD $0x6e68fca5 // fdiv v5.2d, v5.2d, v8.2d
 	WORD $0x6e61fcc6 // fdiv v6.2d, v6.2d, v1.2d
 	WORD $0x6e62fce7 // fdiv v7.2d, v7.2d, v2.2d
-	FMOVQ F4, 64(R21)
-	FMOVQ F5, 80(R21)
-	FMOVQ F6, 96(R21)
-	FMOVQ F7, 112(R21)
+
+end13:
+	ADD R2<<0, R7, R20
+	FMOVQ F4, 64(R20)
+	FMOVQ F5, 80(R20)
+	FMOVQ F6, 96(R20)
+	FMOVQ F7, 112(R20)
 	ADD $128, R2
 	MOVD $2, R7
 	MUL R3, R7
@@ -4634,63 +4853,63 @@ zero8:
 
 done2:
 	CMP $8, R1
-	BLT done11
+	BLT done15
 
-loop10:
+loop14:
 	MOVD 72(R0), R16
 	CMP $0, R16
-	BEQ zero12
+	BEQ zero16
 	MOVD 72(R0), R7
-	ADD R2<<0, R7, R22
-	FMOVQ 0(R22), F0
-	FMOVQ 16(R22), F1
-	FMOVQ 32(R22), F2
-	FMOVQ 48(R22), F3
+	ADD R2<<0, R7, R21
+	FMOVQ 0(R21), F0
+	FMOVQ 16(R21), F1
+	FMOVQ 32(R21), F2
+	FMOVQ 48(R21), F3
 	MOVD 104(R0), R7
-	ADD R2<<0, R7, R23
-	FMOVQ 0(R23), F31
+	ADD R2<<0, R7, R22
+	FMOVQ 0(R22), F31
 	WORD $0x6e7fdc00 // fmul v0.2d, v0.2d, v31.2d
-	FMOVQ 16(R23), F31
+	FMOVQ 16(R22), F31
 	WORD $0x6e7fdc21 // fmul v1.2d, v1.2d, v31.2d
-	FMOVQ 32(R23), F31
+	FMOVQ 32(R22), F31
 	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
-	FMOVQ 48(R23), F31
+	FMOVQ 48(R22), F31
 	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
-	B end13
+	B end17
 
-zero12:
+zero16:
 	VEOR V0.B16, V0.B16, V0.B16
 	VEOR V1.B16, V1.B16, V1.B16
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
 
-end13:
+end17:
 	MOVD 88(R0), R7
 	MOVD 96(R0), R8
 	ADD R3<<1, R3, R9
 	MOVD R6, R9
 	MOVD 16(R0), R10
 
-repeat14:
+repeat18:
 	VLD1R (R8), [V4.D2]
 	MOVHU 0(R9), R11
-	ADD R11<<0, R7, R24
-	FMOVQ 0(R24), F31
+	ADD R11<<0, R7, R23
+	FMOVQ 0(R23), F31
 	VFMLA V31.D2, V4.D2, V0.D2
-	FMOVQ 16(R24), F31
+	FMOVQ 16(R23), F31
 	VFMLA V31.D2, V4.D2, V1.D2
-	FMOVQ 32(R24), F31
+	FMOVQ 32(R23), F31
 	VFMLA V31.D2, V4.D2, V2.D2
-	FMOVQ 48(R24), F31
+	FMOVQ 48(R23), F31
 	VFMLA V31.D2, V4.D2, V3.D2
 	ADD $8, R8
 	ADD $2, R9
 	SUBS $1, R10
-	BGT repeat14
+	BGT repeat18
 	MOVD 32(R0), R7
 	AND $1, R7
 	CMP $0, R7
-	BEQ zero15
+	BEQ zero19
 	MOVD 120(R0), R7
 	MOVD 40(R0), R8
 	VLD1R (R8), [V4.D2]
@@ -4700,35 +4919,35 @@ repeat14:
 	VEOR V6.B16, V6.B16, V6.B16
 	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
 	MOVD 48(R0), R9
-	ADD R2<<0, R9, R25
-	FMOVQ 0(R25), F31
+	ADD R2<<0, R9, R24
+	FMOVQ 0(R24), F31
 	WORD $0x6e7fdc88 // fmul v8.2d, v4.2d, v31.2d
 	VFMLA V0.D2, V5.D2, V8.D2
 	VMOV V8.B16, V0.B16
 	WORD $0x4ee0f4e0 // fmin v0.2d, v7.2d, v0.2d
 	WORD $0x4e60f4c0 // fmax v0.2d, v6.2d, v0.2d
-	FMOVQ F0, 0(R25)
-	FMOVQ 16(R25), F31
+	FMOVQ F0, 0(R24)
+	FMOVQ 16(R24), F31
 	WORD $0x6e7fdc88 // fmul v8.2d, v4.2d, v31.2d
 	VFMLA V1.D2, V5.D2, V8.D2
 	VMOV V8.B16, V1.B16
 	WORD $0x4ee1f4e1 // fmin v1.2d, v7.2d, v1.2d
 	WORD $0x4e61f4c1 // fmax v1.2d, v6.2d, v1.2d
-	FMOVQ F1, 16(R25)
-	FMOVQ 32(R25), F31
+	FMOVQ F1, 16(R24)
+	FMOVQ 32(R24), F31
 	WORD $0x6e7fdc88 // fmul v8.2d, v4.2d, v31.2d
 	VFMLA V2.D2, V5.D2, V8.D2
 	VMOV V8.B16, V2.B16
 	WORD $0x4ee2f4e2 // fmin v2.2d, v7.2d, v2.2d
 	WORD $0x4e62f4c2 // fmax v2.2d, v6.2d, v2.2d
-	FMOVQ F2, 32(R25)
-	FMOVQ 48(R25), F31
+	FMOVQ F2, 32(R24)
+	FMOVQ 48(R24), F31
 	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
 	VFMLA V3.D2, V5.D2, V4.D2
 	VMOV V4.B16, V3.B16
 	WORD $0x4ee3f4e3 // fmin v3.2d, v7.2d, v3.2d
 	WORD $0x4e63f4c3 // fmax v3.2d, v6.2d, v3.2d
-	FMOVQ F3, 48(R25)
+	FMOVQ F3, 48(R24)
 	MOVD $16(R8), R16
 	VLD1R (R16), [V4.D2]
 	MOVD $24(R8), R16
@@ -4740,74 +4959,74 @@ repeat14:
 	MOVD 64(R0), R7
 	MOVD 104(R0), R8
 	MOVD 56(R0), R9
-	ADD R2<<0, R7, R19
-	FMOVQ 0(R19), F8
-	ADD R2<<0, R8, R20
+	ADD R2<<0, R7, R25
+	FMOVQ 0(R25), F8
+	ADD R2<<0, R8, R19
+	FMOVQ 0(R19), F31
+	VFMLA V31.D2, V5.D2, V8.D2
+	ADD R2<<0, R9, R20
 	FMOVQ 0(R20), F31
-	VFMLA V31.D2, V5.D2, V8.D2
-	ADD R2<<0, R9, R21
-	FMOVQ 0(R21), F31
 	VFMLA V31.D2, V4.D2, V8.D2
 	WORD $0x4ee8f4e8 // fmin v8.2d, v7.2d, v8.2d
 	WORD $0x4e68f4c8 // fmax v8.2d, v6.2d, v8.2d
-	FMOVQ F8, 0(R21)
+	FMOVQ F8, 0(R20)
 	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
-	FMOVQ 16(R19), F8
+	FMOVQ 16(R25), F8
+	FMOVQ 16(R19), F31
+	VFMLA V31.D2, V5.D2, V8.D2
 	FMOVQ 16(R20), F31
-	VFMLA V31.D2, V5.D2, V8.D2
-	FMOVQ 16(R21), F31
 	VFMLA V31.D2, V4.D2, V8.D2
 	WORD $0x4ee8f4e8 // fmin v8.2d, v7.2d, v8.2d
 	WORD $0x4e68f4c8 // fmax v8.2d, v6.2d, v8.2d
-	FMOVQ F8, 16(R21)
+	FMOVQ F8, 16(R20)
 	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
-	FMOVQ 32(R19), F8
+	FMOVQ 32(R25), F8
+	FMOVQ 32(R19), F31
+	VFMLA V31.D2, V5.D2, V8.D2
 	FMOVQ 32(R20), F31
-	VFMLA V31.D2, V5.D2, V8.D2
-	FMOVQ 32(R21), F31
 	VFMLA V31.D2, V4.D2, V8.D2
 	WORD $0x4ee8f4e8 // fmin v8.2d, v7.2d, v8.2d
 	WORD $0x4e68f4c8 // fmax v8.2d, v6.2d, v8.2d
-	FMOVQ F8, 32(R21)
+	FMOVQ F8, 32(R20)
 	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
-	FMOVQ 48(R19), F8
-	FMOVQ 48(R20), F31
+	FMOVQ 48(R25), F8
+	FMOVQ 48(R19), F31
 	VFMLA V31.D2, V5.D2, V8.D2
-	FMOVQ 48(R21), F31
+	FMOVQ 48(R20), F31
 	VFMLA V31.D2, V4.D2, V8.D2
 	WORD $0x4ee8f4e8 // fmin v8.2d, v7.2d, v8.2d
 	WORD $0x4e68f4c8 // fmax v8.2d, v6.2d, v8.2d
-	FMOVQ F8, 48(R21)
+	FMOVQ F8, 48(R20)
 	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
-	B end16
+	B end20
 
-zero15:
+zero19:
 	MOVD 40(R0), R7
 	VLD1R (R7), [V4.D2]
 	MOVD $8(R7), R16
 	VLD1R (R16), [V5.D2]
 	MOVD 48(R0), R8
-	ADD R2<<0, R8, R22
-	FMOVQ 0(R22), F31
+	ADD R2<<0, R8, R21
+	FMOVQ 0(R21), F31
 	WORD $0x6e7fdc86 // fmul v6.2d, v4.2d, v31.2d
 	VFMLA V0.D2, V5.D2, V6.D2
 	VMOV V6.B16, V0.B16
-	FMOVQ F0, 0(R22)
-	FMOVQ 16(R22), F31
+	FMOVQ F0, 0(R21)
+	FMOVQ 16(R21), F31
 	WORD $0x6e7fdc86 // fmul v6.2d, v4.2d, v31.2d
 	VFMLA V1.D2, V5.D2, V6.D2
 	VMOV V6.B16, V1.B16
-	FMOVQ F1, 16(R22)
-	FMOVQ 32(R22), F31
+	FMOVQ F1, 16(R21)
+	FMOVQ 32(R21), F31
 	WORD $0x6e7fdc86 // fmul v6.2d, v4.2d, v31.2d
 	VFMLA V2.D2, V5.D2, V6.D2
 	VMOV V6.B16, V2.B16
-	FMOVQ F2, 32(R22)
-	FMOVQ 48(R22), F31
+	FMOVQ F2, 32(R21)
+	FMOVQ 48(R21), F31
 	WORD $0x6e7fdc84 // fmul v4.2d, v4.2d, v31.2d
 	VFMLA V3.D2, V5.D2, V4.D2
 	VMOV V4.B16, V3.B16
-	FMOVQ F3, 48(R22)
+	FMOVQ F3, 48(R21)
 	MOVD $16(R7), R16
 	VLD1R (R16), [V4.D2]
 	MOVD $24(R7), R16
@@ -4815,42 +5034,42 @@ zero15:
 	MOVD 64(R0), R7
 	MOVD 104(R0), R8
 	MOVD 56(R0), R9
-	ADD R2<<0, R7, R23
-	FMOVQ 0(R23), F6
-	ADD R2<<0, R8, R24
+	ADD R2<<0, R7, R22
+	FMOVQ 0(R22), F6
+	ADD R2<<0, R8, R23
+	FMOVQ 0(R23), F31
+	VFMLA V31.D2, V5.D2, V6.D2
+	ADD R2<<0, R9, R24
 	FMOVQ 0(R24), F31
-	VFMLA V31.D2, V5.D2, V6.D2
-	ADD R2<<0, R9, R25
-	FMOVQ 0(R25), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 0(R25)
+	FMOVQ F6, 0(R24)
 	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-	FMOVQ 16(R23), F6
+	FMOVQ 16(R22), F6
+	FMOVQ 16(R23), F31
+	VFMLA V31.D2, V5.D2, V6.D2
 	FMOVQ 16(R24), F31
-	VFMLA V31.D2, V5.D2, V6.D2
-	FMOVQ 16(R25), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 16(R25)
+	FMOVQ F6, 16(R24)
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
-	FMOVQ 32(R23), F6
+	FMOVQ 32(R22), F6
+	FMOVQ 32(R23), F31
+	VFMLA V31.D2, V5.D2, V6.D2
 	FMOVQ 32(R24), F31
-	VFMLA V31.D2, V5.D2, V6.D2
-	FMOVQ 32(R25), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 32(R25)
+	FMOVQ F6, 32(R24)
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
-	FMOVQ 48(R23), F6
-	FMOVQ 48(R24), F31
+	FMOVQ 48(R22), F6
+	FMOVQ 48(R23), F31
 	VFMLA V31.D2, V5.D2, V6.D2
-	FMOVQ 48(R25), F31
+	FMOVQ 48(R24), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 48(R25)
+	FMOVQ F6, 48(R24)
 	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 
-end16:
+end20:
 	MOVD 128(R0), R16
 	CMP $0, R16
-	BEQ zero17
+	BEQ zero21
 	MOVD 120(R0), R7
 	MOVD 136(R0), R8
 	MOVD $16(R7), R16
@@ -4858,34 +5077,34 @@ end16:
 	MOVD $24(R7), R16
 	VLD1R (R16), [V5.D2]
 	MOVD 128(R0), R7
-	ADD R2<<0, R7, R19
+	ADD R2<<0, R7, R25
+	FMOVQ 0(R25), F31
+	WORD $0x6e7fdca6 // fmul v6.2d, v5.2d, v31.2d
+	ADD R2<<0, R8, R19
 	FMOVQ 0(R19), F31
-	WORD $0x6e7fdca6 // fmul v6.2d, v5.2d, v31.2d
-	ADD R2<<0, R8, R20
-	FMOVQ 0(R20), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 0(R19)
+	FMOVQ F6, 0(R25)
 	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
+	FMOVQ 16(R25), F31
+	WORD $0x6e7fdca6 // fmul v6.2d, v5.2d, v31.2d
 	FMOVQ 16(R19), F31
-	WORD $0x6e7fdca6 // fmul v6.2d, v5.2d, v31.2d
-	FMOVQ 16(R20), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 16(R19)
+	FMOVQ F6, 16(R25)
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
-	FMOVQ 32(R19), F31
+	FMOVQ 32(R25), F31
 	WORD $0x6e7fdca6 // fmul v6.2d, v5.2d, v31.2d
-	FMOVQ 32(R20), F31
+	FMOVQ 32(R19), F31
 	VFMLA V31.D2, V4.D2, V6.D2
-	FMOVQ F6, 32(R19)
+	FMOVQ F6, 32(R25)
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
-	FMOVQ 48(R19), F31
+	FMOVQ 48(R25), F31
 	WORD $0x6e7fdca5 // fmul v5.2d, v5.2d, v31.2d
-	FMOVQ 48(R20), F31
+	FMOVQ 48(R19), F31
 	VFMLA V31.D2, V4.D2, V5.D2
-	FMOVQ F5, 48(R19)
+	FMOVQ F5, 48(R25)
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 
-zero17:
+zero21:
 	MOVD 40(R0), R7
 	MOVD $32(R7), R16
 	VLD1R (R16), [V4.D2]
@@ -4894,11 +5113,52 @@ zero17:
 	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
 	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
 	MOVD 112(R0), R7
-	MOVD $·sigmoidConstants(SB), R21
-	VLD1R (R21), [V4.D2]
-	MOVD $8(R21), R16
+	MOVD 120(R0), R16
+	CMP $0, R16
+	BEQ soft23
+	MOVD $·sigmoidConstants(SB), R20
+	VLD1R (R20), [V4.D2]
+	MOVD $8(R20), R16
 	VLD1R (R16), [V5.D2]
-	MOVD $16(R21), R16
+	WORD $0x6e60e4a6 // fcmge v6.2d, v5.2d, v0.2d
+	WORD $0x6e64e407 // fcmge v7.2d, v0.2d, v4.2d
+	VORR V7.B16, V6.B16, V6.B16
+	WORD $0x6e61e4a7 // fcmge v7.2d, v5.2d, v1.2d
+	WORD $0x6e64e428 // fcmge v8.2d, v1.2d, v4.2d
+	VORR V8.B16, V7.B16, V7.B16
+	VAND V7.B16, V6.B16, V6.B16
+	WORD $0x6e62e4a7 // fcmge v7.2d, v5.2d, v2.2d
+	WORD $0x6e64e448 // fcmge v8.2d, v2.2d, v4.2d
+	VORR V8.B16, V7.B16, V7.B16
+	VAND V7.B16, V6.B16, V6.B16
+	WORD $0x6e63e4a7 // fcmge v7.2d, v5.2d, v3.2d
+	WORD $0x6e64e464 // fcmge v4.2d, v3.2d, v4.2d
+	VORR V4.B16, V7.B16, V7.B16
+	VAND V7.B16, V6.B16, V6.B16
+	VMOV V6.D[0], R8
+	VMOV V6.D[1], R16
+	AND $2, R16
+	ORR R8>>63, R16, R8
+	CMP $3, R8
+	BLT soft23
+	MOVD $·tanhConstants(SB), R21
+	VLD1R (R21), [V4.D2]
+	WORD $0x6e60e4a0 // fcmge v0.2d, v5.2d, v0.2d
+	VAND V4.B16, V0.B16, V0.B16
+	WORD $0x6e61e4a1 // fcmge v1.2d, v5.2d, v1.2d
+	VAND V4.B16, V1.B16, V1.B16
+	WORD $0x6e62e4a2 // fcmge v2.2d, v5.2d, v2.2d
+	VAND V4.B16, V2.B16, V2.B16
+	WORD $0x6e63e4a3 // fcmge v3.2d, v5.2d, v3.2d
+	VAND V4.B16, V3.B16, V3.B16
+	B end24
+
+soft23:
+	MOVD $·sigmoidConstants(SB), R22
+	VLD1R (R22), [V4.D2]
+	MOVD $8(R22), R16
+	VLD1R (R16), [V5.D2]
+	MOVD $16(R22), R16
 	VLD1R (R16), [V6.D2]
 	WORD $0x6e64e407 // fcmge v7.2d, v0.2d, v4.2d
 	WORD $0x4e60f4a0 // fmax v0.2d, v5.2d, v0.2d
@@ -4912,7 +5172,7 @@ zero17:
 	WORD $0x6e64e464 // fcmge v4.2d, v3.2d, v4.2d
 	WORD $0x4e63f4a3 // fmax v3.2d, v5.2d, v3.2d
 	VBIT V4.B16, V6.B16, V3.B16
-	MOVD $24(R21), R16
+	MOVD $24(R22), R16
 	VLD1R (R16), [V11.D2]
 	WORD $0x4e6bd404 // fadd v4.2d, v0.2d, v11.2d
 	WORD $0x4e6bd425 // fadd v5.2d, v1.2d, v11.2d
@@ -4934,9 +5194,9 @@ zero17:
 	VSHL $52, V6.D2, V6.D2
 	WORD $0x6e63dc6b // fmul v11.2d, v3.2d, v3.2d
 	VSHL $52, V7.D2, V7.D2
-	MOVD $64(R21), R16
+	MOVD $64(R22), R16
 	VLD1R (R16), [V12.D2]
-	MOVD $56(R21), R16
+	MOVD $56(R22), R16
 	VLD1R (R16), [V13.D2]
 	WORD $0x4e6cd50e // fadd v14.2d, v8.2d, v12.2d
 	VMOV V13.B16, V15.B16
@@ -4953,11 +5213,11 @@ zero17:
 	WORD $0x4e6cd56c // fadd v12.2d, v11.2d, v12.2d
 	VFMLA V12.D2, V11.D2, V13.D2
 	WORD $0x6e6ddc63 // fmul v3.2d, v3.2d, v13.2d
-	MOVD $48(R21), R16
+	MOVD $48(R22), R16
 	VLD1R (R16), [V12.D2]
-	MOVD $40(R21), R16
+	MOVD $40(R22), R16
 	VLD1R (R16), [V13.D2]
-	MOVD $32(R21), R16
+	MOVD $32(R22), R16
 	VLD1R (R16), [V14.D2]
 	VMOV V13.B16, V15.B16
 	VFMLA V12.D2, V8.D2, V15.D2
@@ -4995,20 +5255,22 @@ zero17:
 	WORD $0x6e68fc21 // fdiv v1.2d, v1.2d, v8.2d
 	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
 	WORD $0x6e66fc63 // fdiv v3.2d, v3.2d, v6.2d
-	ADD R2<<0, R7, R22
-	FMOVQ F0, 0(R22)
-	FMOVQ F1, 16(R22)
-	FMOVQ F2, 32(R22)
-	FMOVQ F3, 48(R22)
+
+end24:
+	ADD R2<<0, R7, R23
+	FMOVQ F0, 0(R23)
+	FMOVQ F1, 16(R23)
+	FMOVQ F2, 32(R23)
+	FMOVQ F3, 48(R23)
 	ADD $64, R2
 	MOVD $1, R7
 	MUL R3, R7
 	ADD R7, R6
 	SUB $8, R1
 	CMP $8, R1
-	BGE loop10
+	BGE loop14
 
-done11:
+done15:
 	RET
 
 // func activate(x *float64, a *float64, b *float64, gain float64, n int)

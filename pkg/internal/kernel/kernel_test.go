@@ -221,7 +221,7 @@ var kernelCases = map[string]func(d *draws) []float64{
 			stretch.Steering, stretch.Clamped = nil, 0
 		}
 		var s Stepper
-		s.Init(&Rule{p[0], p[1], p[2], p[3], -60}, &v, w, overlaps, make([]float64, Block*w.Read.Rows), input)
+		s.Init(&Rule{p[0], p[1], p[2], p[3], -math.Exp(d.Uniform(2, 9))}, &v, w, overlaps, make([]float64, Block*w.Read.Rows), input)
 		s.Advance(x, next, delayed, stretch)
 		return slices.Concat(v.Eta, v.Zeta, x, next, input, overlaps)
 	},

@@ -183,9 +183,36 @@ func (s span) activate() {
 		for i := 0; i < len(vs) && first > 0 && t.cramped(); i++ {
 			vs[i] = t.load(s.of(next, first+i))
 		}
-		t.sigmoid(vs)
+		t.sigmoidUnlessSaturated(vs)
 		for i, v := range vs {
 			VMOVUPD(v, s.of(next, first+i))
 		}
 	}
+}
+
+// sigmoidUnlessSaturated spares a controlled network the sigmoids that are all saturated. Its
+// orbit is mostly regular. In a free one's chaos, the branch would cost as much as it saves.
+func (t *target) sigmoidUnlessSaturated(vs []vector) {
+	soft, end := t.label("soft"), t.label("end")
+	CMPQ(param("steering"), U8(0))
+	JE(LabelRef(soft))
+	upper, lower := t.constant(upperLimit), t.constant(lowerLimit)
+	all := t.beyond(vs[0], lower, upper)
+	for _, v := range vs[1:] {
+		t.both(all, t.beyond(v, lower, upper))
+	}
+	CMPQ(t.bitsOf(all), U32(1<<(t.bytes/8)-1))
+	JL(LabelRef(soft))
+	one := t.broadcast(NewDataAddr(Symbol{Name: "·tanhConstants"}, 0))
+	for _, v := range vs {
+		if on := t.compare(v, lessOrEqual, lower); t.wide() {
+			VMOVAPD_Z(one, on, v)
+		} else {
+			VANDPD(one, on, v)
+		}
+	}
+	JMP(LabelRef(end))
+	Label(soft)
+	t.sigmoid(vs)
+	Label(end)
 }

@@ -46,6 +46,9 @@ func (c Cell) Build(program string, idle bool) error {
 	if err != nil {
 		return err
 	}
+	if idle { // its code need not be good
+		r.Compile = slices.Insert(r.Compile, 1, "-N", "-l")
+	}
 	if err := c.run(r.Compile, work); err != nil {
 		return err
 	}
