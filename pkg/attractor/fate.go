@@ -7,6 +7,7 @@ import (
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/equation"
 	"example.org/itinera/pkg/internal/kernel"
 )
 
@@ -119,7 +120,7 @@ func (f *fates) measure(ctx context.Context, exponents []float64, interval int) 
 		return err
 	}
 	for i, v := range f.generic {
-		fill(f.V(i), v)
+		equation.Fill(f.V(i), v)
 	}
 	clear(f.Doublings())
 	if err := f.run(ctx, lanes, aligned, carry); err != nil {

@@ -46,15 +46,9 @@ func newBlock(m dyn.Map) (b block) {
 		b = &plainBlock{rule: m, rows: mat.NewDense(2*m.Dim+len(m.Params)+1, width, nil), x: make([]float64, m.Dim), v: mat.NewDense(m.Dim, 1, nil)}
 	}
 	for j, p := range m.Params {
-		fill(b.P(j), p.Value)
+		equation.Fill(b.P(j), p.Value)
 	}
 	return b
-}
-
-func fill(row []float64, value float64) {
-	for lane := range row {
-		row[lane] = value
-	}
 }
 
 // plainBlock is the block of a Go function. Its lanes are orbits that take turns.

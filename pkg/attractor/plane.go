@@ -12,6 +12,7 @@ import (
 
 	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/equation"
 	"example.org/itinera/pkg/sweep"
 )
 
@@ -93,7 +94,7 @@ func Plane(ctx context.Context, m dyn.Map, s PlaneSettings) (PlaneResult, error)
 				f.P(across)[lane], f.P(up)[lane] = p[across], p[up]
 			}
 			for i, x := range s.Start {
-				fill(f.X(i), x)
+				equation.Fill(f.X(i), x)
 			}
 			return f.decide(ctx, exponents[first:][:lanes], periods[first:][:lanes])
 		}

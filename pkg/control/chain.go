@@ -8,6 +8,7 @@ import (
 
 	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/kernel"
+	"example.org/itinera/pkg/internal/timing"
 )
 
 // Chain applies several controllers, in order. Each sees η, ζ and what is fed
@@ -74,14 +75,11 @@ func layoutOf(field string, c Controller, neurons int) (Layout, error) {
 // commonPeriod returns the least common multiple, with 0 read as 1.
 func commonPeriod(a, b int) (int, error) {
 	a, b = max(a, 1), max(b, 1)
-	divisor := a
-	for rest := b; rest != 0; {
-		divisor, rest = rest, divisor%rest
-	}
-	if a/divisor > math.MaxInt32/b {
+	period := timing.CommonPeriod(a, b)
+	if period == 0 || period > math.MaxInt32 {
 		return 0, fmt.Errorf("control: the periods %d and %d repeat together only after more than %d steps", a, b, math.MaxInt32)
 	}
-	return a / divisor * b, nil
+	return period, nil
 }
 
 // Layout implements [Controller].

@@ -48,15 +48,9 @@ type compiledTangent struct {
 func newCompiledTangent(o *Orbit) compiledTangent {
 	t := compiledTangent{newOrbitTangent(o), o.compiled.NewBlock()}
 	for j := range o.compiled.Params {
-		fill(t.block.P(j), o.params[j])
+		equation.Fill(t.block.P(j), o.params[j])
 	}
 	return t
-}
-
-func fill(row []float64, value float64) {
-	for lane := range row {
-		row[lane] = value
-	}
 }
 
 func (t compiledTangent) Advance(vectors *mat.Dense, steps int) {
@@ -65,7 +59,7 @@ func (t compiledTangent) Advance(vectors *mat.Dense, steps int) {
 		for first := 0; first < v.Cols; first += equation.Lanes {
 			count := min(v.Cols-first, equation.Lanes)
 			for i, x := range o.x {
-				fill(t.block.X(i)[:count], x)
+				equation.Fill(t.block.X(i)[:count], x)
 				copy(t.block.V(i), v.Row(i)[first:][:count])
 			}
 			t.block.Run(o.compiled.Columns(), count, steps)

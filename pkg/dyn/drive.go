@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.org/itinera/pkg/internal/check"
+	"example.org/itinera/pkg/internal/timing"
 )
 
 // Drive makes a system depend on time. It may set parameters and kick the state:
@@ -146,7 +147,7 @@ func (d *Driver) ClockPeriod(other int) int {
 	if d == nil {
 		return other
 	}
-	return commonPeriod(d.action.Period, other)
+	return timing.CommonPeriod(d.action.Period, other)
 }
 
 // ClockTransient returns the steps from now until the drive is periodic.
@@ -155,22 +156,6 @@ func (d *Driver) ClockTransient(now int) int {
 		return 0
 	}
 	return max(0, d.action.Transient-now)
-}
-
-// commonPeriod returns the least common multiple, or 0, for never, if either
-// period is 0 or no int holds it.
-func commonPeriod(a, b int) int {
-	if a == 0 || b == 0 {
-		return 0
-	}
-	divisor := a
-	for rest := b; rest != 0; {
-		divisor, rest = rest, divisor%rest
-	}
-	if a/divisor > math.MaxInt/b {
-		return 0
-	}
-	return a / divisor * b
 }
 
 // Drives is several drives, which act in order.
@@ -186,7 +171,7 @@ func (drives Drives) Bind(target Target) (Action, error) {
 			return Action{}, fmt.Errorf("%w (in Drives[%d])", err, i)
 		}
 		parts = append(parts, part)
-		all.Period, all.Transient = commonPeriod(all.Period, part.Period), max(all.Transient, part.Transient)
+		all.Period, all.Transient = timing.CommonPeriod(all.Period, part.Period), max(all.Transient, part.Transient)
 	}
 	all.Apply = func(t int, e *Effect) {
 		for _, part := range parts {

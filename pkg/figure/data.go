@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"iter"
-	"math"
 	"slices"
 
+	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/scene"
 	"example.org/itinera/pkg/pattern"
 )
@@ -96,7 +96,7 @@ func onPixels(f *scene.Frames) []float64 {
 }
 
 func summarize(name string, values []float64) Summary {
-	finite := slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+	finite := slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !check.IsFinite(v) })
 	s := Summary{Name: name, Count: len(finite)}
 	if s.Count == 0 {
 		return s

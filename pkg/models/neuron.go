@@ -8,7 +8,7 @@ import "example.org/itinera/pkg/dyn"
 //	y′ = k·y − alpha·f(y) + a
 //
 // where f(y) = 1/(1 + exp(−y/epsilon)) is the output. The refractoriness decays
-// by k at each step and has the strength alpha, and a is the bias. The steepness
+// by k at each step and has the strength alpha, and a is the bias. The width
 // epsilon must be positive.
 func Neuron(k, alpha, a, epsilon float64) dyn.Map { return neuron(k, alpha, a, epsilon) }
 

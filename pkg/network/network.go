@@ -7,6 +7,7 @@ import (
 
 	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/kernel"
+	"example.org/itinera/pkg/internal/timing"
 	"example.org/itinera/pkg/pattern"
 )
 
@@ -114,11 +115,10 @@ func (n *Network) Dim() int { return n.size * (2 + n.steering.rowCount() + n.ste
 // ClockPeriod implements dyn.Clocked.
 func (n *Network) ClockPeriod() int {
 	period := n.driving.driver().ClockPeriod(n.schedule.order.period(n.size))
-	if n.steering == nil || period == 0 {
+	if n.steering == nil {
 		return period
 	}
-	control := max(n.steering.layout.Period, 1)
-	return period / gcd(period, control) * control
+	return timing.CommonPeriod(period, max(n.steering.layout.Period, 1))
 }
 
 // ClockTransient implements dyn.Settling.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.org/itinera/pkg/internal/rng"
+	"example.org/itinera/pkg/internal/timing"
 )
 
 // Order says in what order the neurons are updated. The zero Order updates all
@@ -48,14 +49,7 @@ func (o Order) period(n int) int {
 	case o.given == nil:
 		return 0
 	}
-	return len(o.given) / gcd(len(o.given), n)
-}
-
-func gcd(a, b int) int {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
+	return timing.CommonPeriod(len(o.given), n) / n
 }
 
 // schedule is the progress of an Order, which networks in lanes share.

@@ -74,7 +74,8 @@ func (t *top) settleCommas(s scanner, decimal rune) (warning string, err error) 
 		t.useOneColumn()
 		return "", nil
 	case !above.comment && above.number > 0 && above.number == t.first.number-1:
-		return "", fmt.Errorf("line %d: %s is one number with a decimal comma, or two numbers; add the first line sep=; for one, or sep=, for two",
+		return "", fmt.Errorf("line %d: %s is one number with a decimal comma, or two numbers; "+
+			"set Settings.Decimal, or add the first line sep=; for one, or sep=, for two",
 			pair.number, userfile.Quote(pair.text))
 	}
 	return fmt.Sprintf("line %d: %s is read as two numbers; if its comma is a decimal mark, add the first line sep=;",

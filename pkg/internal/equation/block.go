@@ -87,3 +87,10 @@ func (s *System) rescaling() []jit.Store {
 	}
 	return stores
 }
+
+// Fill gives every lane of a block's row one value.
+func Fill(row []float64, value float64) {
+	for lane := range row {
+		row[lane] = value
+	}
+}

@@ -1,4 +1,4 @@
-// Package timing says when a pulse or a stimulus is on.
+// Package timing says when a pulse or a stimulus is on, and when clocks repeat.
 package timing
 
 import (
@@ -36,4 +36,20 @@ func (w Window) Clock() (period, transient int) {
 		return w.Every, max(0, w.At+w.Steps-w.Every)
 	}
 	return 1, w.At + w.Steps
+}
+
+// CommonPeriod returns the least common multiple, or 0, for never, if either
+// period is 0 or no int holds it.
+func CommonPeriod(a, b int) int {
+	if a == 0 || b == 0 {
+		return 0
+	}
+	divisor := a
+	for rest := b; rest != 0; {
+		divisor, rest = rest, divisor%rest
+	}
+	if a/divisor > math.MaxInt/b {
+		return 0
+	}
+	return a / divisor * b
 }
