@@ -1,6 +1,7 @@
 package endtoend
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -39,6 +40,21 @@ func TestVariableThatFailsLaterIsNamed(t *testing.T) {
 		"!rm vanishing.txt\n%%\nfmt.Println()")
 	out, _ := reproduce(t.TempDir(), "vanishing")
 	contains(t, out, "cell 3", "cell [2], line 1", "%rm mine")
+}
+
+func TestACellOfNewFunctionsIsCheckedButNotRun(t *testing.T) {
+	needKernel(t)
+	site, word := t.TempDir(), "func word() string { return `%s` + `!` }"
+	writeNotebook(t, "declaring", fmt.Sprintf(word, "first")+"\nvar printed, failure = fmt.Println(word())",
+		"func other() {}", "func another() {}", fmt.Sprintf(word, "second"))
+	_, err := reproduce(site, "declaring")
+	must(t, err)
+	if saved := read(t, site, "declaring", "declaring.ipynb"); strings.Count(saved, "first!") != 1 || strings.Count(saved, "second!") != 1 {
+		t.Errorf("the variable should be set by its own cell, and by the one that changes its function:\n%s", saved)
+	}
+	writeNotebook(t, "misdeclaring", "func other() {}", "func wrong() int { return `text` }", "%%\nother()")
+	out, _ := reproduce(site, "misdeclaring")
+	contains(t, out, "cell 2", "cannot use")
 }
 
 // released is the commit of the first release.

@@ -55,7 +55,7 @@ func (s *Stepper) Init(r *Rule, n *Neurons, w *Wiring, overlaps, partial, input 
 	if s.panel, s.table = unsafe.Pointer(first(write.Data, size*s.rows)), first(write.table, 1); s.table != nil {
 		s.panel = unsafe.Pointer(&write.codes[0])
 	}
-	if s.read = nil; overlaps != nil && size <= tile && w.Read.codes == nil && active != Go {
+	if s.read = nil; overlaps != nil && size <= tile && size*s.rows <= tile*Block && w.Read.codes == nil && active != Go {
 		s.read, s.sums = first(w.Read.Data, size*s.rows), first(partial, Block*s.rows)
 	}
 }
