@@ -15,11 +15,14 @@ import (
 //
 // Networks with the same Order, and the same Weights but for their scale, share
 // vector registers, 64 at a time, which is up to twenty times as fast. They may be
-// free, or under clamps and one [control.DelayFeedback], which may be chained and
-// each in a [control.During], and they may differ in every parameter. The rest take
-// their steps one after another: those with another controller, a drive, sparse weights,
-// another Activation, or parameters other than the bias for each neuron, and all but
-// small synchronous ones, which fill the registers by themselves.
+// free, or under the controllers of package control, and may differ in every parameter.
+// The rest take their steps one after another:
+//
+//   - those with a drive, sparse weights, another Activation, or parameters other than
+//     the bias for each neuron;
+//   - those with a controller of your own, a During in a During, two feedbacks or two
+//     pinnings in a Chain, or a pinning of weights without their diagonal;
+//   - synchronous ones of more than 53 neurons, which fill the registers by themselves.
 type Batch struct {
 	places   []place
 	packs    [][]*pack // in groups that could share

@@ -107,14 +107,16 @@ func TestEachLaneHasItsOwnController(t *testing.T) {
 }
 
 // hidden is a controller that the kernels do not know, and must call.
-type hidden struct{ control.Controller }
+type hidden struct{ control.Chain }
 
 func TestKernelsDoWhatTheControllersDo(t *testing.T) {
 	controllers := func(lane int) []control.Controller {
 		level := 0.3 + 0.01*float64(lane)
 		clamp, feedback := control.Clamp{Limit: 9 * level, Every: 3}, control.DelayFeedback{Gain: level, Decay: 0.8, Delay: 2}
+		pinning := control.Pinning{Target: randomSet(9, 1, uint64(lane))[0].Outputs(), Gain: level, Neurons: [][]int{nil, {1, 4, 7}}[lane%2]}
 		return []control.Controller{
-			clamp, feedback, control.DelayFeedback{Gain: level, Decay: -0.5},
+			pinning, control.Chain{clamp, control.During{Control: pinning, At: lane, Steps: 30, Every: 50}, feedback},
+			control.Chain{pinning, pinning}, clamp, feedback, control.DelayFeedback{Gain: level, Decay: -0.5},
 			control.During{Control: clamp, At: lane % 7, Steps: 9, Every: 20},
 			control.During{Control: feedback, At: 5 + lane, Steps: 40, Every: 100},
 			control.Chain{clamp, control.Clamp{Limit: 4, Every: 2}, control.Clamp{Limit: level, Variable: control.Eta}},
@@ -123,7 +125,7 @@ func TestKernelsDoWhatTheControllersDo(t *testing.T) {
 		}
 	}
 	for kind := range controllers(0) {
-		for _, weights := range []string{"Hebbian", "dense"} {
+		for _, weights := range []string{"Hebbian", "pseudo-inverse", "dense"} {
 			for _, order := range []network.Order{{}, network.RandomOrder(1)} {
 				name, configs := fmt.Sprint(weights, ", controller ", kind), make([]network.Config, 40)
 				for lane := range configs {
@@ -132,7 +134,7 @@ func TestKernelsDoWhatTheControllersDo(t *testing.T) {
 					c.Order, c.Control = order, controllers(lane)[kind]
 					configs[lane] = c
 					scripted := must(network.New(c))
-					c.Control = hidden{c.Control}
+					c.Control = hidden{control.Chain{c.Control}}
 					called := must(network.New(c))
 					scripted.Advance(300)
 					for range 300 {
@@ -189,9 +191,11 @@ func TestASynchronousLaneKeepsItsPastOutputs(t *testing.T) {
 
 func BenchmarkLanes(b *testing.B) {
 	for _, size := range []int{2, 8, 16, 32} {
-		for name, c := range map[string]control.Controller{"free": nil, "clamp": control.Clamp{Limit: 5, Every: 5}, "feedback": control.DelayFeedback{Gain: 0.1, Delay: 1}} {
+		for name, c := range map[string]control.Controller{"free": nil, "pinning": nil, "clamp": control.Clamp{Limit: 5, Every: 5}, "feedback": control.DelayFeedback{Gain: 0.1, Delay: 1}} {
 			config := chaotic(size, 2)
-			config.Control = c
+			if config.Control = c; name == "pinning" {
+				config.Control, config.Order = control.Pinning{Target: config.Start, Gain: 0.1}, network.RandomOrder(1)
+			}
 			b.Run(fmt.Sprintf("N=%d/%s/alone", size, name), func(b *testing.B) { must(network.New(config)).Advance(b.N) })
 			b.Run(fmt.Sprintf("N=%d/%s/batch", size, name), func(b *testing.B) {
 				must(network.NewBatch(slices.Repeat([]network.Config{config}, 64))).Advance(b.N / 64)

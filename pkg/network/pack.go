@@ -28,6 +28,7 @@ type pack struct {
 	// outputs has the past of neurons.X, unless the networks are free and asynchronous.
 	outputs history
 	troupes []troupe
+	pinned  *pinnedLanes // nil without pinning
 	delay   int
 	// A synchronous step updates everyNeuron through a wiring that leaves the
 	// overlaps frozen, and only then sums them.
@@ -48,8 +49,9 @@ type troupe struct {
 
 // packable reports whether the kernels can step n in a lane.
 func packable(n *Network) bool {
-	return n.plain() && n.steering.scripted() && n.driving == nil && fewestLanes(n) <= kernel.Lanes &&
-		n.size*kernel.Lanes <= maxValues/(4+pastInPack(n))
+	return n.plain() && n.steering.scripted() && n.driving == nil && (n.feeding() == nil || n.wiring.Self == nil) &&
+		fewestLanes(n) <= kernel.Lanes &&
+		n.size*kernel.Lanes <= maxValues/(8+pastInPack(n))
 }
 
 // pastInPack returns the number of output vectors that a pack keeps for n.
@@ -62,31 +64,35 @@ func pastInPack(n *Network) int {
 
 // sharePack reports whether two packable networks can be in one pack.
 func sharePack(a, b *Network) bool {
-	return a.time == b.time && a.steering.rowCount() == b.steering.rowCount() && a.steering.delay() == b.steering.delay() &&
+	return a.time == b.time && (a.feeding() == nil) == (b.feeding() == nil) &&
+		a.steering.rowCount() == b.steering.rowCount() && a.steering.delay() == b.steering.delay() &&
 		pastInPack(a) == pastInPack(b) && (pastInPack(a) == 0 || a.outputs.known == b.outputs.known) &&
 		a.schedule.order.equal(b.schedule.order) && slices.Equal(a.schedule.waiting, b.schedule.waiting) && a.wiring.equal(b.wiring)
 }
 
 func (b *Batch) newPack(lanes []int) *pack {
 	first := b.places[lanes[0]].net
-	rows := func(n int) []float64 { return kernel.Aligned(n * kernel.Lanes) }
 	p := &pack{
 		lanes: lanes, wiring: first.wiring, time: first.time, rule: kernel.NewLaneRule(), delay: first.steering.delay(),
-		neurons: kernel.LaneNeurons{Eta: rows(first.size), Zeta: rows(first.size), Bias: rows(first.size), X: rows(first.size)},
+		neurons: kernel.LaneNeurons{Eta: laneRows(first.size), Zeta: laneRows(first.size), Bias: laneRows(first.size), X: laneRows(first.size)},
 	}
 	if slots := pastInPack(first); slots > 0 {
-		p.outputs = history{data: rows(slots * first.size), width: len(p.neurons.X), slots: slots, known: first.outputs.known}
+		p.outputs = history{data: laneRows(slots * first.size), width: len(p.neurons.X), slots: slots, known: first.outputs.known}
 		p.neurons.X = p.outputs.at(0)
 	}
 	p.neurons.Sources, p.neurons.Delayed = p.neurons.X, p.neurons.X
 	if p.wiring.lowRank() {
-		p.neurons.Sources = rows(p.wiring.Read.Rows)
+		p.neurons.Sources = laneRows(p.wiring.Read.Rows)
 	}
 	if first.steering.rowCount() > 0 {
-		p.neurons.Input = rows(first.size)
+		p.neurons.Input = laneRows(first.size)
 	}
+	if first.feeding() != nil {
+		p.pinned = newPinnedLanes(p.wiring)
+	}
+	p.frozen = kernel.Wiring{Write: p.wiring.Write, Self: p.wiring.Self}
 	if p.schedule.copyFrom(&first.schedule); !p.schedule.order.asynchronous {
-		p.frozen, p.partial = kernel.Wiring{Write: p.wiring.Write, Self: p.wiring.Self}, rows(kernel.Block*p.wiring.Read.Rows)
+		p.partial = laneRows(kernel.Block * p.wiring.Read.Rows)
 	}
 	for i := range first.size {
 		p.everyNeuron = append(p.everyNeuron, int32(i))
@@ -168,13 +174,17 @@ func (p *pack) step() {
 	if p.time++; p.cue() {
 		update = kernel.SteerLanes
 	}
+	picks, wiring := p.everyNeuron, &p.frozen
 	if asynchronous {
-		update(p.rule, &p.neurons, &p.wiring.Wiring, p.schedule.draw())
+		picks, wiring = p.schedule.draw(), &p.wiring.Wiring
+	}
+	if p.pinned != nil {
+		p.updatePinned(picks)
 	} else {
-		update(p.rule, &p.neurons, &p.frozen, p.everyNeuron)
-		if p.wiring.lowRank() {
-			kernel.ProjectLanes(p.neurons.Sources, p.partial, &p.wiring.Read, p.neurons.X)
-		}
+		update(p.rule, &p.neurons, wiring, picks)
+	}
+	if !asynchronous && p.wiring.lowRank() {
+		kernel.ProjectLanes(p.neurons.Sources, p.partial, &p.wiring.Read, p.neurons.X)
 	}
 	if p.schedule.finishStep(); p.time%tidyEvery != 0 {
 		return
@@ -182,7 +192,7 @@ func (p *pack) step() {
 	kernel.Flush(p.neurons.Eta)
 	kernel.Flush(p.neurons.Zeta)
 	if kernel.Flush(p.neurons.Input); asynchronous {
-		p.sumOverlaps()
+		p.sum(p.neurons.Sources, p.neurons.X)
 	}
 	if asynchronous && p.time%restEvery == 0 && p.troupes == nil && p.schedule.waiting == nil {
 		p.findRest()
@@ -206,7 +216,7 @@ func (p *pack) turn() {
 
 // cue puts in the rule what the controllers do in this step, or reports that they do nothing.
 func (p *pack) cue() (steered bool) {
-	steered = p.neurons.Input != nil
+	steered = p.neurons.Input != nil || p.pinned != nil
 	for k := range p.troupes {
 		t := &p.troupes[k]
 		t.due = t.scripts[0].due(p.time)
@@ -216,22 +226,29 @@ func (p *pack) cue() (steered bool) {
 		if t := &p.troupes[k]; t.set != t.due {
 			t.set = t.due
 			for i, slot := range t.slots {
-				p.rule.Steer(slot, t.scripts[i].steering(t.due))
+				if p.rule.Steer(slot, t.scripts[i].steering(t.due)); p.pinned != nil {
+					p.pinned.set(slot, t.scripts[i].pinning(t.due))
+				}
 			}
 		}
 	}
 	return steered
 }
 
-// sumOverlaps is wiring.sumSources in every lane.
-func (p *pack) sumOverlaps() {
-	for q := range p.wiring.Read.Rows {
-		sum := p.neurons.Sources[q*kernel.Lanes:][:kernel.Lanes]
-		clear(sum)
+// sum is wiring.sumSources in every lane.
+func (p *pack) sum(sources, x []float64) {
+	if p.wiring.lowRank() {
+		clear(sources)
 		for i := range p.wiring.size {
-			kernel.Combine(sum, p.wiring.Read.At(q, i), p.neurons.X[i*kernel.Lanes:], 1, sum)
+			p.addSigned(sources, i, laneRow(x, i))
 		}
 	}
+}
+
+// addSigned adds a row to each row of sources, with neuron i's sign in that pattern.
+func (p *pack) addSigned(sources []float64, i int, row []float64) {
+	signs := kernel.Factor{Data: p.wiring.Read.Column(i), BlockStride: kernel.Block * kernel.Block, RowStride: kernel.Block}
+	kernel.Multiply(laneMatrix(sources), 1, signs, laneMatrix(row))
 }
 
 // scatter copies a value from each slot to its lane's place in dst.
@@ -254,4 +271,12 @@ func unpack(dst, rows []float64, slot int) {
 	for i := range dst {
 		dst[i] = rows[i*kernel.Lanes+slot]
 	}
+}
+
+func laneRows(n int) []float64 { return kernel.Aligned(n * kernel.Lanes) }
+
+func laneRow(rows []float64, i int) []float64 { return rows[i*kernel.Lanes:][:kernel.Lanes] }
+
+func laneMatrix(rows []float64) kernel.Matrix {
+	return kernel.Matrix{Rows: len(rows) / kernel.Lanes, Cols: kernel.Lanes, Stride: kernel.Lanes, Data: rows}
 }

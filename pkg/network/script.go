@@ -16,11 +16,12 @@ const mostCues = 64
 // script is a controller written out for the kernels, which then need not call it.
 type script []cue
 
-// cue is a clamp or a feedback, with the times at which it acts.
+// cue is a clamp, a feedback or a pinning, with the times at which it acts.
 type cue struct {
 	when
 	kernel.Steering
 	feedback bool
+	pinning  *control.Pinning
 }
 
 type when struct {
@@ -28,8 +29,8 @@ type when struct {
 	every  int
 }
 
-// scriptOf returns the script of any number of clamps and at most one feedback,
-// alone or chained, each in at most one During. For others it returns nil.
+// scriptOf returns the script of any number of clamps, and at most one feedback and one
+// pinning, alone or chained, each in at most one During. For others it returns nil.
 func scriptOf(c control.Controller) script {
 	var s script
 	if !s.add(c, nil) || len(s) > mostCues {
@@ -59,6 +60,11 @@ func (s *script) add(c control.Controller, during *timing.Window) bool {
 		*s = append(*s, next)
 		// The kernels clear an input by multiplying it by 0, so it must not overflow.
 		return !second && (during == nil || math.Abs(c.Decay) <= 1)
+	case control.Pinning:
+		second := s.pinning(math.MaxUint64) != nil
+		next.pinning = &c
+		*s = append(*s, next)
+		return !second
 	}
 	return false
 }
@@ -84,6 +90,16 @@ func (s script) steering(cues uint64) kernel.Steering {
 		}
 	}
 	return all
+}
+
+// pinning returns the one in a set of cues, or nil.
+func (s script) pinning(cues uint64) *control.Pinning {
+	for k := range s {
+		if cues>>k&1 == 1 && s[k].pinning != nil {
+			return s[k].pinning
+		}
+	}
+	return nil
 }
 
 func (s script) sameTimes(other script) bool {
