@@ -188,11 +188,11 @@ func (r BasinResult) uncertainPairs(ctx context.Context, pairs int, separation f
 		source := rng.New(rng.Derive(seed, uint64(i/2)))
 		direction := [2]float64{1, 0}
 		if len(plane.coordinates) == 2 {
-			direction[1], direction[0] = math.Sincos(source.Uniform(0, math.Pi))
+			direction = randomDirection(&source)
 		}
 		for k := range x {
 			centre := source.Uniform(separation/2, 1-separation/2)
-			x[k] = lower[k] + side[k]*(centre+(float64(i%2)-0.5)*separation*direction[k])
+			x[k] = lower[k] + float64(side[k]*(centre+float64((float64(i%2)-0.5)*separation*direction[k])))
 		}
 		return x
 	}
@@ -226,5 +226,16 @@ func (u *Uncertainty) fit(counts []float64) {
 	}
 	if u.StdErr = math.Sqrt(max(1, misfit) / spread); misfit > 10 {
 		u.Warnings = append(u.Warnings, "the fractions do not follow one power law; look at them, and choose Separations within a straight part")
+	}
+}
+
+// randomDirection returns a uniform unit vector. It takes no sine, whose last bit differs
+// between machines, and in a riddled basin decides the fate of a start.
+func randomDirection(source *rng.Source) [2]float64 {
+	for {
+		x, y := source.Uniform(-1, 1), source.Uniform(-1, 1)
+		if length := math.Sqrt(float64(x*x) + float64(y*y)); length > 0 && length <= 1 {
+			return [2]float64{x / length, y / length}
+		}
 	}
 }

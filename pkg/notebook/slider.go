@@ -159,5 +159,5 @@ func (s SliderSettings) lastPosition() int {
 }
 
 func (s SliderSettings) value(position int) float64 {
-	return min(s.Lower+float64(position)*s.Step, s.Upper)
+	return min(s.Lower+float64(float64(position)*s.Step), s.Upper)
 }

@@ -62,7 +62,7 @@ func (g *guesser) next() []float64 {
 // scatter draws a point of the region.
 func (g *guesser) scatter(point []float64) {
 	for i := range point {
-		point[i] = g.region.lower[i] + g.region.width[i]*g.source.Float64()
+		point[i] = g.region.lower[i] + float64(g.region.width[i]*g.source.Float64())
 	}
 	g.Wrap(point)
 }
@@ -139,7 +139,7 @@ func (g *guesser) perturb() {
 	g.pickFound()
 	size, point := g.logUniform(0.003, 1), g.Point(g.guess, 0)
 	for i := range point {
-		point[i] += size * g.region.width[i] * g.source.Uniform(-1, 1)
+		point[i] += float64(size * g.region.width[i] * g.source.Uniform(-1, 1))
 	}
 	g.Wrap(point)
 	g.iterate(g.guess, 1+g.source.IntN(g.Period))

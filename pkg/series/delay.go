@@ -121,7 +121,7 @@ func newHistogram(x []float64, levels int) histogram {
 
 // place returns the level below sample t, and the share of the one above.
 func (h histogram) place(t int) (level int, share float64) {
-	position := (h.x[t] - h.low) * h.perUnit
+	position := float64((h.x[t] - h.low) * h.perUnit) // if fused, the share could be negative
 	level = min(int(position), h.levels-2)
 	return level, min(position-float64(level), 1)
 }

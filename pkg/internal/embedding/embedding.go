@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"example.org/itinera/pkg/internal/check"
 	"example.org/itinera/pkg/internal/kdtree"
@@ -71,8 +70,17 @@ func New(x []float64) (*Series, error) {
 	for t, v := range x {
 		s.X[t] = (v/2 - low/2) / halfRange
 	}
-	mean, deviation := stat.PopMeanStdDev(s.X, nil)
-	floats.AddConst(-mean, s.X)
+	// A rounded series has many neighbours at equal distances, which its last bits then
+	// tell apart. So these sums are not gonum's, whose order depends on the processor.
+	sum, squares, n := 0.0, 0.0, float64(len(x))
+	for _, v := range s.X {
+		sum += v
+	}
+	floats.AddConst(-sum/n, s.X)
+	for _, v := range s.X {
+		squares += float64(v * v)
+	}
+	deviation := math.Sqrt(squares / n)
 	floats.Scale(1/deviation, s.X)
 	s.Unit = 2 * deviation * halfRange
 	s.inspect(x)
@@ -148,7 +156,7 @@ func (s *Space) Distance(t, u int) float64 {
 	sum := 0.0
 	for j := 0; j < s.Dim*s.Delay; j += s.Delay {
 		d := s.X[t+j] - s.X[u+j]
-		sum += d * d
+		sum += float64(d * d)
 	}
 	return max(math.Sqrt(sum), s.Resolution/2)
 }

@@ -1,6 +1,7 @@
 package samebits
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -9,6 +10,8 @@ import (
 	"example.org/itinera/pkg/models"
 	"example.org/itinera/pkg/network"
 	"example.org/itinera/pkg/pattern"
+	"example.org/itinera/pkg/series"
+	"example.org/itinera/pkg/table"
 )
 
 func sparse(g network.Graph) func(*network.Config, pattern.Set) {
@@ -75,6 +78,15 @@ func TestCommittedHashesOfExtensions(t *testing.T) {
 			o := must(network.Observe(t.Context(), chaotic(extensions["blocks"]), network.ObserveSettings{Samples: 50, Copies: 2}))
 			return slices.Concat(o.Energy, o.SyncError, o.Distinct)
 		},
+	}
+	all["neighbours"] = func() []float64 {
+		// In a rounded series many neighbours tie, and a sample can fall just on a level of the histogram.
+		x := must(must(table.ReadFile("../../../data/noisy-lorenz.csv")).Column("signal"))
+		delay := must(series.ChooseDelay(t.Context(), x, series.DelaySettings{}))
+		if i := slices.IndexFunc(delay.Information, math.IsNaN); i >= 0 {
+			t.Errorf("the mutual information is NaN at lag %v", delay.Lags[i])
+		}
+		return must(series.ChooseDim(t.Context(), x, series.DimSettings{Delay: delay.Delay})).False
 	}
 	all["orbit/pyragas"] = func() []float64 {
 		// It is too weak to end the chaos. OGY has no hash, since its design uses LAPACK.
