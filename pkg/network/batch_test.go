@@ -133,14 +133,14 @@ func TestKernelsDoWhatTheControllersDo(t *testing.T) {
 					c.Weights, _ = drawWeights(weights, randomSet(9, 2, 1))
 					c.Order, c.Control = order, controllers(lane)[kind]
 					configs[lane] = c
-					scripted := must(network.New(c))
+					planned := must(network.New(c))
 					c.Control = hidden{control.Chain{c.Control}}
 					called := must(network.New(c))
-					scripted.Advance(300)
+					planned.Advance(300)
 					for range 300 {
 						called.Step()
 					}
-					wantSameBits(t, name, snapshot(scripted), snapshot(called))
+					wantSameBits(t, name, snapshot(planned), snapshot(called))
 				}
 				wantLanesAsAlone(t, name, configs, 300)
 			}

@@ -27,7 +27,7 @@ type pack struct {
 	time     int
 	// outputs has the past of neurons.X, unless the networks are free and asynchronous.
 	outputs history
-	troupes []troupe
+	groups  []slotGroup
 	pinned  *pinnedLanes // nil without pinning
 	delay   int
 	// A synchronous step updates everyNeuron through a wiring that leaves the
@@ -40,16 +40,16 @@ type pack struct {
 	still   bool
 }
 
-// troupe lists the slots whose controllers act at the same times.
-type troupe struct {
+// slotGroup lists the slots whose controllers act at the same times.
+type slotGroup struct {
 	slots    []int
-	scripts  []script
-	due, set uint64 // the cues of this step, and those that are in the rule
+	plans    []plan
+	due, set uint64 // the actions of this step, and those that are in the rule
 }
 
 // packable reports whether the kernels can step n in a lane.
 func packable(n *Network) bool {
-	return n.plain() && n.steering.scripted() && n.driving == nil && (n.feeding() == nil || n.wiring.Self == nil) &&
+	return n.plain() && n.steering.planned() && n.driving == nil && (n.feeding() == nil || n.wiring.Self == nil) &&
 		fewestLanes(n) <= kernel.Lanes &&
 		n.size*kernel.Lanes <= maxValues/(8+pastInPack(n))
 }
@@ -118,12 +118,12 @@ func (p *pack) steer(slot int, s *steering) {
 	if p.rule.Steer(slot, kernel.Unsteered()); s == nil {
 		return
 	}
-	k := slices.IndexFunc(p.troupes, func(t troupe) bool { return t.scripts[0].sameTimes(s.script) })
+	k := slices.IndexFunc(p.groups, func(t slotGroup) bool { return t.plans[0].sameTimes(s.plan) })
 	if k < 0 {
-		k, p.troupes = len(p.troupes), append(p.troupes, troupe{})
+		k, p.groups = len(p.groups), append(p.groups, slotGroup{})
 	}
-	t := &p.troupes[k]
-	t.slots, t.scripts = append(t.slots, slot), append(t.scripts, s.script)
+	t := &p.groups[k]
+	t.slots, t.plans = append(t.slots, slot), append(t.plans, s.plan)
 }
 
 // eachRow calls f on all that changes in a network, and on its rows in the pack.
@@ -171,7 +171,7 @@ func (p *pack) advance(steps int) {
 
 func (p *pack) step() {
 	update, asynchronous := kernel.UpdateLanes, p.schedule.order.asynchronous
-	if p.time++; p.cue() {
+	if p.time++; p.setControls() {
 		update = kernel.SteerLanes
 	}
 	picks, wiring := p.everyNeuron, &p.frozen
@@ -194,7 +194,7 @@ func (p *pack) step() {
 	if kernel.Flush(p.neurons.Input); asynchronous {
 		p.sum(p.neurons.Sources, p.neurons.X)
 	}
-	if asynchronous && p.time%restEvery == 0 && p.troupes == nil && p.schedule.waiting == nil {
+	if asynchronous && p.time%restEvery == 0 && p.groups == nil && p.schedule.waiting == nil {
 		p.findRest()
 	}
 }
@@ -214,20 +214,20 @@ func (p *pack) turn() {
 	}
 }
 
-// cue puts in the rule what the controllers do in this step, or reports that they do nothing.
-func (p *pack) cue() (steered bool) {
+// setControls puts in the rule what the controllers do in this step, or reports that they do nothing.
+func (p *pack) setControls() (steered bool) {
 	steered = p.neurons.Input != nil || p.pinned != nil
-	for k := range p.troupes {
-		t := &p.troupes[k]
-		t.due = t.scripts[0].due(p.time)
+	for k := range p.groups {
+		t := &p.groups[k]
+		t.due = t.plans[0].due(p.time)
 		steered = steered || t.due != 0
 	}
-	for k := 0; steered && k < len(p.troupes); k++ {
-		if t := &p.troupes[k]; t.set != t.due {
+	for k := 0; steered && k < len(p.groups); k++ {
+		if t := &p.groups[k]; t.set != t.due {
 			t.set = t.due
 			for i, slot := range t.slots {
-				if p.rule.Steer(slot, t.scripts[i].steering(t.due)); p.pinned != nil {
-					p.pinned.set(slot, t.scripts[i].pinning(t.due))
+				if p.rule.Steer(slot, t.plans[i].steering(t.due)); p.pinned != nil {
+					p.pinned.set(slot, t.plans[i].pinning(t.due))
 				}
 			}
 		}

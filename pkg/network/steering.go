@@ -16,9 +16,9 @@ import (
 type steering struct {
 	controller control.Controller
 	layout     control.Layout
-	script     script // nil unless the kernels can stand in for the controller
-	cues       uint64 // those of the script that cued holds
-	cued       kernel.Steering
+	plan       plan   // nil unless the kernels can stand in for the controller
+	actions    uint64 // those of the plan that current holds
+	current    kernel.Steering
 	size       int
 	rows       kernel.Matrix // the input, if there is one, then the memory
 	update     control.Update
@@ -48,7 +48,7 @@ func newSteering(c control.Controller, n int) (*steering, error) {
 		check.NonNegative("the controller's Transient", layout.Transient)); err != nil {
 		return nil, err
 	}
-	return (&steering{controller: c, layout: layout, script: scriptOf(c), size: n}).blank(), nil
+	return (&steering{controller: c, layout: layout, plan: planOf(c), size: n}).blank(), nil
 }
 
 // blank returns the same controller with a state of zeros.
@@ -56,7 +56,7 @@ func (s *steering) blank() *steering {
 	if s == nil {
 		return nil
 	}
-	b := &steering{controller: s.controller, layout: s.layout, script: s.script, cued: kernel.Unsteered(), size: s.size}
+	b := &steering{controller: s.controller, layout: s.layout, plan: s.plan, current: kernel.Unsteered(), size: s.size}
 	b.rows = kernel.NewMatrix(s.rowCount(), s.size)
 	for k := range s.rowCount() {
 		if row := b.rows.Row(k)[:s.size]; k == 0 && s.layout.Input {
@@ -134,28 +134,28 @@ func (s *steering) rowCount() int {
 	return s.layout.Memory
 }
 
-// scripted reports whether the kernels can do all that the controller does.
-func (s *steering) scripted() bool { return s == nil || s.script != nil && s.perturbation == nil }
+// planned reports whether the kernels can do all that the controller does.
+func (s *steering) planned() bool { return s == nil || s.plan != nil && s.perturbation == nil }
 
 // stretch returns up to most steps, from the one that ends at that time, in which the
-// script does one thing or, without an input, nothing.
+// plan does one thing or, without an input, nothing.
 func (s *steering) stretch(time, most int) kernel.Stretch {
 	if s == nil {
 		return kernel.Stretch{Steps: most}
 	}
-	stretch, settled := kernel.Stretch{Steering: &s.cued}, false
+	stretch, settled := kernel.Stretch{Steering: &s.current}, false
 	for ; stretch.Steps < min(most, 64); stretch.Steps++ {
-		due := s.script.due(time + stretch.Steps)
+		due := s.plan.due(time + stretch.Steps)
 		if due == 0 && !s.layout.Input {
 			continue
 		}
-		if due != s.cues && settled {
+		if due != s.actions && settled {
 			break
 		}
-		if settled = true; due != s.cues {
-			s.cues, s.cued = due, s.script.steering(due)
+		if settled = true; due != s.actions {
+			s.actions, s.current = due, s.plan.steering(due)
 		}
-		if s.cued.EtaLimit <= math.MaxFloat64 || s.cued.ZetaLimit <= math.MaxFloat64 {
+		if s.current.EtaLimit <= math.MaxFloat64 || s.current.ZetaLimit <= math.MaxFloat64 {
 			stretch.Clamped |= 1 << stretch.Steps
 		}
 	}

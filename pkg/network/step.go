@@ -81,7 +81,7 @@ func (n *Network) plain() bool { return n.variety == nil && n.wiring.links == ni
 
 // fused reports whether the kernels can take a whole synchronous step by themselves.
 func (n *Network) fused() bool {
-	return !n.schedule.order.asynchronous && n.plain() && n.steering.scripted() && n.feeding() == nil
+	return !n.schedule.order.asynchronous && n.plain() && n.steering.planned() && n.feeding() == nil
 }
 
 // sources returns what the rows of the wiring's Write multiply.

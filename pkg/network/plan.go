@@ -10,14 +10,14 @@ import (
 	"example.org/itinera/pkg/internal/timing"
 )
 
-// mostCues is the number of bits in a set of cues.
-const mostCues = 64
+// mostActions is the number of bits in a set of actions.
+const mostActions = 64
 
-// script is a controller written out for the kernels, which then need not call it.
-type script []cue
+// plan is a controller written out for the kernels, which then need not call it.
+type plan []action
 
-// cue is a clamp, a feedback or a pinning, with the times at which it acts.
-type cue struct {
+// action is a clamp, a feedback or a pinning, with the times at which it acts.
+type action struct {
 	when
 	kernel.Steering
 	feedback bool
@@ -29,18 +29,18 @@ type when struct {
 	every  int
 }
 
-// scriptOf returns the script of any number of clamps, and at most one feedback and one
+// planOf returns the plan of any number of clamps, and at most one feedback and one
 // pinning, alone or chained, each in at most one During. For others it returns nil.
-func scriptOf(c control.Controller) script {
-	var s script
-	if !s.add(c, nil) || len(s) > mostCues {
+func planOf(c control.Controller) plan {
+	var s plan
+	if !s.add(c, nil) || len(s) > mostActions {
 		return nil
 	}
 	return s
 }
 
-func (s *script) add(c control.Controller, during *timing.Window) bool {
-	next := cue{when: when{window: *cmp.Or(during, &timing.Window{}), every: 1}, Steering: kernel.Unsteered()}
+func (s *plan) add(c control.Controller, during *timing.Window) bool {
+	next := action{when: when{window: *cmp.Or(during, &timing.Window{}), every: 1}, Steering: kernel.Unsteered()}
 	switch c := c.(type) {
 	case control.Chain:
 		return !slices.ContainsFunc(c, func(part control.Controller) bool { return !s.add(part, during) })
@@ -55,7 +55,7 @@ func (s *script) add(c control.Controller, during *timing.Window) bool {
 		*s = append(*s, next)
 		return c.Limit > 0
 	case control.DelayFeedback:
-		second := slices.ContainsFunc(*s, func(other cue) bool { return other.feedback })
+		second := slices.ContainsFunc(*s, func(other action) bool { return other.feedback })
 		next.InputGain, next.InputDecay, next.feedback = c.Gain, c.Decay, true
 		*s = append(*s, next)
 		// The kernels clear an input by multiplying it by 0, so it must not overflow.
@@ -69,39 +69,39 @@ func (s *script) add(c control.Controller, during *timing.Window) bool {
 	return false
 }
 
-// due returns the set of the cues that act in the step that ends at that time.
-func (s script) due(time int) (cues uint64) {
+// due returns the set of the actions that act in the step that ends at that time.
+func (s plan) due(time int) (actions uint64) {
 	for k := range s {
 		if c := &s[k]; time%c.every == 0 && c.window.Holds(time-1) {
-			cues |= 1 << k
+			actions |= 1 << k
 		}
 	}
-	return cues
+	return actions
 }
 
-// steering returns what a set of cues does together.
-func (s script) steering(cues uint64) kernel.Steering {
+// steering returns what a set of actions does together.
+func (s plan) steering(actions uint64) kernel.Steering {
 	all := kernel.Unsteered()
 	for k := range s {
-		if c := &s[k]; cues>>k&1 == 1 && c.feedback {
+		if c := &s[k]; actions>>k&1 == 1 && c.feedback {
 			all.InputGain, all.InputDecay = c.InputGain, c.InputDecay
-		} else if cues>>k&1 == 1 {
+		} else if actions>>k&1 == 1 {
 			all.EtaLimit, all.ZetaLimit = min(all.EtaLimit, c.EtaLimit), min(all.ZetaLimit, c.ZetaLimit)
 		}
 	}
 	return all
 }
 
-// pinning returns the one in a set of cues, or nil.
-func (s script) pinning(cues uint64) *control.Pinning {
+// pinning returns the one in a set of actions, or nil.
+func (s plan) pinning(actions uint64) *control.Pinning {
 	for k := range s {
-		if cues>>k&1 == 1 && s[k].pinning != nil {
+		if actions>>k&1 == 1 && s[k].pinning != nil {
 			return s[k].pinning
 		}
 	}
 	return nil
 }
 
-func (s script) sameTimes(other script) bool {
-	return slices.EqualFunc(s, other, func(a, b cue) bool { return a.when == b.when })
+func (s plan) sameTimes(other plan) bool {
+	return slices.EqualFunc(s, other, func(a, b action) bool { return a.when == b.when })
 }
