@@ -46,10 +46,11 @@ func TestACellOfNewFunctionsIsCheckedButNotRun(t *testing.T) {
 	needKernel(t)
 	site, word := t.TempDir(), "func word() string { return `%s` + `!` }"
 	writeNotebook(t, "declaring", fmt.Sprintf(word, "first")+"\nvar printed, failure = fmt.Println(word())",
-		"func other() {}", "func another() {}", fmt.Sprintf(word, "second"))
+		"func other() {}", "func another() {}",
+		"//go:noinline\n"+fmt.Sprintf(word, "second"), "func last() {}", "%goflags -tags=other\n%%\nlast()")
 	_, err := reproduce(site, "declaring")
 	must(t, err)
-	if saved := read(t, site, "declaring", "declaring.ipynb"); strings.Count(saved, "first!") != 1 || strings.Count(saved, "second!") != 1 {
+	if saved := read(t, site, "declaring", "declaring.ipynb"); strings.Count(saved, "first!") != 1 || !strings.Contains(saved, "second!") {
 		t.Errorf("the variable should be set by its own cell, and by the one that changes its function:\n%s", saved)
 	}
 	writeNotebook(t, "misdeclaring", "func other() {}", "func wrong() int { return `text` }", "%%\nother()")

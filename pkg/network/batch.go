@@ -20,8 +20,9 @@ import (
 //
 //   - those with a drive, sparse weights, another Activation, or parameters other than
 //     the bias for each neuron;
-//   - those with a controller of your own, a During in a During, two feedbacks or two
-//     pinnings in a Chain, or a pinning of weights without their diagonal;
+//   - those with a controller of your own, a pointer to one, a Clamp of Limit 0, two
+//     feedbacks or two pinnings in a Chain, a During that holds another or a feedback
+//     that could overflow, or a pinning of weights without their diagonal;
 //   - synchronous ones of more than 53 neurons, which fill the registers by themselves.
 type Batch struct {
 	places   []place
@@ -59,7 +60,7 @@ func NewBatch(configs []Config) (*Batch, error) {
 func (n *Network) Join(systems []dyn.System) dyn.Ensemble {
 	nets := make([]*Network, len(systems))
 	for lane, sys := range systems {
-		if nets[lane], _ = sys.(*Network); nets[lane] == nil {
+		if nets[lane], _ = sys.(*Network); nets[lane] == nil || nets[lane].size == 0 {
 			return nil
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"example.org/itinera/data"
 	"example.org/itinera/pkg/control"
+	"example.org/itinera/pkg/dyn"
 	"example.org/itinera/pkg/internal/kernel"
 	"example.org/itinera/pkg/internal/rng"
 	"example.org/itinera/pkg/network"
@@ -116,6 +117,7 @@ func TestKernelsDoWhatTheControllersDo(t *testing.T) {
 		pinning := control.Pinning{Target: randomSet(9, 1, uint64(lane))[0].Outputs(), Gain: level, Neurons: [][]int{nil, {1, 4, 7}}[lane%2]}
 		return []control.Controller{
 			pinning, control.Chain{clamp, control.During{Control: pinning, At: lane, Steps: 30, Every: 50}, feedback},
+			control.During{Control: control.DelayFeedback{Gain: 1e308, Decay: 1}, Steps: 5},
 			control.Chain{pinning, pinning}, clamp, feedback, control.DelayFeedback{Gain: level, Decay: -0.5},
 			control.During{Control: clamp, At: lane % 7, Steps: 9, Every: 20},
 			control.During{Control: feedback, At: 5 + lane, Steps: 40, Every: 100},
@@ -205,6 +207,9 @@ func BenchmarkLanes(b *testing.B) {
 }
 
 func TestBatchErrors(t *testing.T) {
+	if zero := new(network.Network); zero.Join([]dyn.System{zero}) != nil {
+		t.Error("networks that were never made are joined")
+	}
 	second := func(_ any, err error) error { return err }
 	batch := must(network.NewBatch(slices.Repeat([]network.Config{asynchronous(1)}, 3)))
 	batch.Step()

@@ -59,7 +59,7 @@ func (s *plan) add(c control.Controller, during *timing.Window) bool {
 		next.InputGain, next.InputDecay, next.feedback = c.Gain, c.Decay, true
 		*s = append(*s, next)
 		// The kernels clear an input by multiplying it by 0, so it must not overflow.
-		return !second && (during == nil || math.Abs(c.Decay) <= 1)
+		return !second && (during == nil || math.Abs(c.Decay) <= 1 && math.Abs(c.Gain) < 1e200)
 	case control.Pinning:
 		second := s.pinning(math.MaxUint64) != nil
 		next.pinning = &c

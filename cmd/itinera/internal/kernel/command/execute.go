@@ -132,6 +132,7 @@ func (s *server) run(c *cell, count int, lines []string) error {
 	if onlyAdds(before, lines) {
 		_ = os.Setenv(idleVariable, "1")
 		defer os.Unsetenv(idleVariable)
+		defer os.Remove(s.state.BinaryPath())
 	}
 	output := newProgramOutput(c, s.state)
 	err := s.state.ExecuteCell(output, count, lines, magic)

@@ -35,7 +35,8 @@ type Cell struct {
 var errUnusual = errors.New("quickbuild: the build is not a plain one")
 
 // Build compiles the cell and links it as the named program. If the program is known to do
-// nothing, it is only compiled, and a script that does nothing stands in for it.
+// nothing, it is only compiled, and a script that does nothing stands in for it. The caller
+// removes that after use, because the go command refuses to overwrite a script.
 func (c Cell) Build(program string, idle bool) error {
 	files, imports, err := c.sources()
 	if err != nil {
@@ -111,13 +112,15 @@ func (c Cell) recipe(work string, files, imports []string) (recipe, error) {
 	if err := cmp.Or(os.RemoveAll(work), os.MkdirAll(filepath.Join(work, "b001", "exe"), 0o700)); err != nil {
 		return r, err
 	}
-	ask, asked := exec.Command(c.Go, "build", "-n", "-o", filepath.Join(work, "program")), time.Now()
-	ask.Dir = c.Dir
-	script, err := ask.CombinedOutput()
+	asked := time.Now()
+	if !c.readsWorkspace() {
+		return r, errUnusual
+	}
+	script, err := c.ask("build", "-n", "-o", filepath.Join(work, "program"))
 	if err != nil {
 		return r, err
 	}
-	if r, err = parseRecipe(string(script), c.Module); err != nil {
+	if r, err = parseRecipe(script, c.Module); err != nil {
 		return r, err
 	}
 	var edited time.Time
@@ -129,6 +132,24 @@ func (c Cell) recipe(work string, files, imports []string) (recipe, error) {
 		os.WriteFile(filepath.Join(work, "b001", "importcfg"), []byte(r.Packages), 0o600),
 		os.WriteFile(filepath.Join(work, "b001", "importcfg.link"), []byte(r.Packages+r.Modules), 0o600),
 		os.WriteFile(file, saved, 0o600))
+}
+
+func (c Cell) ask(args ...string) (string, error) {
+	cmd := exec.Command(c.Go, args...)
+	cmd.Dir = c.Dir
+	out, err := cmd.CombinedOutput()
+	return string(out), err
+}
+
+// readsWorkspace reports whether the go command takes the module from the files that stamp watches.
+func (c Cell) readsWorkspace() bool {
+	if flags := os.Getenv("GOFLAGS"); strings.Contains(flags, "-overlay") || strings.Contains(flags, "-modfile") {
+		return false
+	}
+	dir, err := c.ask("list", "-m", "-f", "{{.Dir}}", c.Module)
+	used, errUsed := os.Stat(strings.TrimSuffix(dir, "\n"))
+	watched, errWatched := os.Stat(c.Workspace)
+	return cmp.Or(err, errUsed, errWatched) == nil && os.SameFile(used, watched)
 }
 
 // clockGrain is the coarsest step in which a file system records times.

@@ -109,10 +109,20 @@ func TestTheGoCommandReportsErrors(t *testing.T) {
 	}
 }
 
-func TestAnotherUnpublishedModuleIsLeftToTheGoCommand(t *testing.T) {
-	b := newBench(t)
-	b.Module = "example.org/else"
-	for range 2 {
-		b.want("its source is not watched", "example.org/w/word", "print(word.Word)", "one", false)
+func TestSourceThatIsNotWatchedIsLeftToTheGoCommand(t *testing.T) {
+	for what, change := range map[string]func(b *bench){
+		"another module":   func(b *bench) { b.Module = "cell"; b.Workspace = b.Dir },
+		"another checkout": func(b *bench) { b.Workspace = t.TempDir() },
+		"an overlay": func(b *bench) {
+			dir := t.TempDir()
+			b.write(dir, "overlay.json", "{}")
+			t.Setenv("GOFLAGS", "-overlay="+filepath.Join(dir, "overlay.json"))
+		},
+	} {
+		b := newBench(t)
+		change(b)
+		for range 2 {
+			b.want(what, "example.org/w/word", "print(word.Word)", "one", false)
+		}
 	}
 }
