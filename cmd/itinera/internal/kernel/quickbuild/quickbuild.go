@@ -22,6 +22,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"golang.org/x/sys/unix"
 )
 
 // Cell is a main package to build.
@@ -175,10 +177,11 @@ func (c Cell) stamp(r recipe, files []string) (stamp string, edited time.Time) {
 	for _, folder := range r.Folders {
 		// The folders below a package may hold files that it embeds. A link counts as its target.
 		_ = fs.WalkDir(os.DirFS(c.Workspace), folder, func(name string, _ fs.DirEntry, _ error) error {
-			if info, err := os.Stat(filepath.Join(c.Workspace, name)); err == nil && !info.IsDir() {
-				fmt.Fprintln(sum, name, info.Size(), info.ModTime().UnixNano())
-				if info.ModTime().After(edited) {
-					edited = info.ModTime()
+			var info unix.Stat_t
+			if unix.Stat(filepath.Join(c.Workspace, name), &info) == nil && info.Mode&unix.S_IFMT != unix.S_IFDIR {
+				fmt.Fprintln(sum, name, info.Size, info.Ino, info.Ctim) // which, unlike Mtim, no tool can set back
+				if modified := time.Unix(info.Mtim.Unix()); modified.After(edited) {
+					edited = modified
 				}
 			}
 			return nil

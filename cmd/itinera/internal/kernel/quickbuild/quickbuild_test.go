@@ -95,6 +95,18 @@ func TestEveryChangeTakesEffect(t *testing.T) {
 	}
 }
 
+func TestAnEditThatKeepsSizeAndTimeTakesEffect(t *testing.T) {
+	b, word := newBench(t), "example.org/w/word"
+	b.run(word, "print(word.Word)", false)
+	b.want("a recipe", word, "print(word.Word)", "one", true)
+	file := filepath.Join(b.Workspace, "word", "text", "word.txt")
+	before, err := os.Stat(file)
+	if err != nil || os.WriteFile(file, []byte("six"), 0o600) != nil || os.Chtimes(file, time.Time{}, before.ModTime()) != nil {
+		t.Fatalf("cannot edit %s", file)
+	}
+	b.want("after the edit", word, "print(word.Word)", "six", false)
+}
+
 func TestTheGoCommandReportsErrors(t *testing.T) {
 	b, word := newBench(t), "example.org/w/word"
 	b.run(word, "print(word.Word)", false)
