@@ -14,15 +14,15 @@ import (
 // the same bits as it would have alone.
 //
 // Networks with the same Order, and the same Weights but for their scale, share
-// vector registers, 64 at a time, which is up to twenty times as fast. They may be
-// free, or under the controllers of package control, and may differ in every parameter.
-// The rest take their steps one after another:
+// vector registers, 64 at a time. They may be free, or under the controllers of
+// package control, and may differ in every parameter. The rest take their steps in turn:
 //
 //   - those with a drive, sparse weights, another Activation, or parameters other than
 //     the bias for each neuron;
-//   - those with a controller of your own, a pointer to one, a Clamp of Limit 0, two
-//     feedbacks or two pinnings in a Chain, a During that holds another or a feedback
-//     that could overflow, or a pinning of weights without their diagonal;
+//   - those with a controller of your own, or with any that is given as a pointer;
+//   - those with a Clamp of Limit 0, two feedbacks or two pinnings in a Chain, a During
+//     that holds another or a feedback that could overflow, or a pinning of weights
+//     without their diagonal;
 //   - synchronous ones of more than 53 neurons, which fill the registers by themselves.
 type Batch struct {
 	places   []place
@@ -42,17 +42,26 @@ type place struct {
 
 // NewBatch returns a batch with a lane for each Config, at time 0.
 func NewBatch(configs []Config) (*Batch, error) {
+	nets, err := newLanes(configs, New)
+	if err != nil {
+		return nil, err
+	}
+	return newBatch(nets)
+}
+
+// newLanes makes a network of each configuration.
+func newLanes[C Config | DiffusiveConfig, N Network | Diffusive](configs []C, newNetwork func(C) (*N, error)) ([]*N, error) {
 	if len(configs) == 0 {
 		return nil, errors.New("network: a batch needs at least one Config")
 	}
-	nets := make([]*Network, len(configs))
+	nets := make([]*N, len(configs))
 	for lane, c := range configs {
 		var err error
-		if nets[lane], err = New(c); err != nil {
+		if nets[lane], err = newNetwork(c); err != nil {
 			return nil, fmt.Errorf("%w (in lane %d)", err, lane)
 		}
 	}
-	return newBatch(nets)
+	return nets, nil
 }
 
 // Join implements [dyn.Joiner], with a [Batch]. Networks share registers only

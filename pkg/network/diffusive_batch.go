@@ -1,7 +1,6 @@
 package network
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -11,7 +10,7 @@ import (
 
 // DiffusiveBatch advances many diffusive networks of one size together. Each, called a
 // lane, has the same bits as it would have alone. Those with the same weights, as from
-// different starts or inputs, share one matrix product, which is about three times as fast.
+// different starts or inputs, share one matrix product, and so read the weights once.
 type DiffusiveBatch struct {
 	nets   []*Diffusive
 	groups []sharedWeights
@@ -25,17 +24,13 @@ type sharedWeights struct {
 
 // NewDiffusiveBatch returns a batch with a lane for each configuration, at time 0.
 func NewDiffusiveBatch(configs []DiffusiveConfig) (*DiffusiveBatch, error) {
-	if len(configs) == 0 {
-		return nil, errors.New("network: a batch needs at least one DiffusiveConfig")
+	nets, err := newLanes(configs, NewDiffusive)
+	if err != nil {
+		return nil, err
 	}
-	nets := make([]*Diffusive, len(configs))
-	for lane, c := range configs {
-		var err error
-		if nets[lane], err = NewDiffusive(c); err != nil {
-			return nil, fmt.Errorf("%w (in lane %d)", err, lane)
-		}
-		if nets[lane].size != nets[0].size {
-			return nil, fmt.Errorf("network: lane %d has %d neurons, but lane 0 has %d", lane, nets[lane].size, nets[0].size)
+	for lane, net := range nets {
+		if net.size != nets[0].size {
+			return nil, fmt.Errorf("network: lane %d has %d neurons, but lane 0 has %d", lane, net.size, nets[0].size)
 		}
 	}
 	return newDiffusiveBatch(nets), nil
